@@ -1,0 +1,124 @@
+"""The verbs of the Python API, which the command line uses too."""
+
+import json
+from collections.abc import Callable, Iterable
+from os import PathLike
+from pathlib import Path
+
+from gearcad.clearance.result import CheckResult
+from gearcad.drives import Drive
+from gearcad.drives.rules import nearest
+from gearcad.errors import DesignError
+from gearcad.formats.design import read_design
+from gearcad.formats.names import file_name
+from gearcad.formats.step import ASSEMBLY, StepWriter
+from gearcad.report.record import Record, as_json, checked
+
+FORMATS = ("step", "stl")
+REPORT = "report.json"
+Advance = Callable[[str, float], None]
+
+
+def load(path: str | PathLike[str]) -> Drive:
+    """The drive in a design file, or in a saved report.json. Raises `DesignError`."""
+    return read_design(Path(path))
+
+
+def check(drive: Drive) -> CheckResult | None:
+    """Measure a drive over its cycle. A lone gear has no check."""
+    return run_check(drive, lambda stage, share: None)
+
+
+def export(
+    drive: Drive,
+    directory: str | PathLike[str] = "output",
+    formats: str | Iterable[str] = ("step", "stl"),
+    check: bool = True,
+) -> Path:
+    """Write a drive's files, its picture and report.json into `directory/<name>`, and return that folder."""
+    return write(
+        drive, Path(directory), chosen_formats(formats), check, StepWriter(), lambda stage, share: None
+    )[0]
+
+
+def chosen_formats(formats: str | Iterable[str]) -> list[str]:
+    words = [word.strip().lower() for word in (formats.split(",") if isinstance(formats, str) else formats)]
+    for word in words:
+        if word not in (*FORMATS, "all"):
+            known, example = ", ".join(FORMATS), nearest(word, FORMATS) or "step,stl"
+            raise DesignError(
+                f'--format: "{word}" is not known; it must be {known} or all. --format {example} works.'
+            )
+    return [each for each in FORMATS if each in words or "all" in words]
+
+
+def run_check(drive: Drive, advance: Advance) -> CheckResult | None:
+    if not drive._mechanism.pairs:
+        return None
+    from gearcad.clearance.verdict import check_mechanism
+
+    advance("Checking", 0)
+    return check_mechanism(drive._mechanism, lambda share: advance("Checking", share))
+
+
+def write(
+    drive: Drive, directory: Path, formats: list[str], check: bool, steps: StepWriter, advance: Advance
+) -> tuple[Path, Record]:
+    """Everything is made in memory first, so that a failure touches no file."""
+    name, mechanism = drive.design["name"], drive._mechanism
+    stem = file_name(name)
+    step_files = steps.start(name, mechanism) if "step" in formats else dict
+    result = run_check(drive, lambda stage, share: advance(stage, share / 2)) if check else None
+    record = checked(drive, result)
+    record["files"], files = {}, {}
+    for part in record["parts"].values():
+        part["files"] = {}
+
+    def add(owner: Record, key: str, file: str, data: bytes) -> None:
+        owner["files"][key], files[file] = file, data
+
+    advance("Meshing", 0 if result else 0.5)
+    for key, part in drive.parts.items() if "stl" in formats else ():
+        add(record["parts"][key], "stl", f"{stem}-{key}.stl", part.mesh().export(file_type="stl"))
+    advance("Drawing", 0.1)
+    from gearcad.formats.folder import claimed, publish
+    from gearcad.report.picture import picture
+
+    add(record, "picture", f"{stem}-mesh.png", picture(name, mechanism, result))
+    advance("Writing", 0.2)
+    for key, data in step_files().items():
+        owner, entry = (record, ASSEMBLY) if key == ASSEMBLY else (record["parts"][key], "step")
+        add(owner, entry, f"{stem}-{key}.step", data)
+
+    folder = directory / stem
+    if stem != name:
+        record["notes"].append(
+            {"code": "name", "message": f"The files are named {stem}, which any system can hold."}
+        )
+    with claimed(folder):
+        outdated = _earlier_files(folder, record, files)
+        publish(folder, files | {REPORT: as_json(record).encode()}, outdated)
+    advance("Writing", 0.2)
+    return folder, record
+
+
+def _earlier_files(folder: Path, record: Record, written: Iterable[str]) -> list[str]:
+    """Files of the last build that this one does not replace, if they show another design.
+
+    An old STEP file beside a new report would pass for the checked part. The user's own files are in no
+    report, and stay.
+    """
+    try:
+        earlier = json.loads((folder / REPORT).read_bytes())
+        names = [*earlier["files"].values(), *earlier.get("kept_files", [])]
+        names += [name for part in earlier["parts"].values() for name in part["files"].values()]
+        left = sorted({each.name for each in folder.iterdir() if each.is_file()} & set(names) - set(written))
+        same = (earlier["kind"], earlier["design"]) == (record["kind"], record["design"])
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return []
+    if left and same:
+        record["kept_files"] = left
+    elif left:
+        message = f"Removed, since they showed an earlier design: {', '.join(left)}."
+        record["notes"].append({"code": "outdated_files", "message": message})
+    return [] if same else left

@@ -1,0 +1,1 @@
+"""Gaps and overlaps between moving bodies. Nothing here knows any family of gears."""

@@ -1,0 +1,157 @@
+"""Find where the teeth of one body come nearest to another body.
+
+A grid of probes on every tooth within reach is measured first. The best probe of each patch then walks
+downhill with a shrinking step, over the patch and, if asked, through the motion. That needs no
+derivatives, so tip corners and the ridge inside an overlap are found as surely as smooth contact.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from gearcad.clearance.field import Field
+from gearcad.geometry import Array, norm
+from gearcad.model import Body
+
+U, V, ANGLE, SLIP = range(4)
+"""A probe's coordinates: its place on a patch, the input angle, and pitches by which one body has slipped."""
+
+_SPACING, _TURN = 0.12, 0.25  # modules and radians between probes along the profile
+_MARGIN = 0.2  # modules: how much a probe can gain between its grid point and its best place
+_BATCH = 200_000
+
+
+@dataclass
+class Probes:
+    station: Array  # (n,): which of the scanned poses each one belongs to
+    tooth: Array
+    patch: Array
+    at: Array  # (n, 4)
+    step: Array  # (n, 4)
+    gap: Array
+
+    def __getitem__(self, some: Array) -> "Probes":
+        return Probes(*(each[some] for each in vars(self).values()))
+
+
+def least_by(group: Array, values: Array, count: int) -> Array:
+    least = np.full(count, np.inf)
+    np.minimum.at(least, group, values)
+    return least
+
+
+def best_of_each(group: Array, values: Array) -> Array:
+    """The index of the least value in each group."""
+    order = np.lexsort((values, group))
+    return order[np.r_[True, np.diff(group[order]) != 0]]
+
+
+class Search:
+    """Probes on the teeth of `body`, measured in the field of `other`."""
+
+    def __init__(self, body: Body, own: Field, other: Body, field: Field, slipping: Body | None) -> None:
+        self.body, self.own, self.other, self.field, self.slipping = body, own, other, field, slipping
+        self.module = min(own.module, field.module)
+        atlas = own.atlas
+        stations = atlas.stations(_SPACING * self.module, _TURN)
+        self._patch = np.concatenate([np.full(len(u), i) for i, u in enumerate(stations)])
+        self._u = np.concatenate(stations)
+        self._u_step = np.concatenate([np.gradient(u) for u in stations])
+        # Contact repeats along the face with every pitch that the teeth wind through.
+        moved = own.repeat.position(atlas.rail[1:]) - own.repeat.position(atlas.rail[:-1])
+        wound = np.minimum(abs(moved), abs(own.repeat.count - abs(moved))).sum()
+        rows = 2 * int(np.clip(np.ceil(3 * wound / atlas.bands), 2, 16))
+        self._v = np.interp(
+            np.arange(rows * atlas.bands + 1) / rows, np.arange(atlas.bands + 1), atlas.breaks
+        )
+        column, v = (each.ravel() for each in np.meshgrid(np.arange(len(self._u)), self._v))
+        self._grid = atlas.point(self._patch[column], self._u[column], v).reshape(len(self._v), -1, 3)
+
+    def place(self, probes: Probes) -> Array:
+        """Where the probes are in the assembly."""
+        points = self.own.atlas.point(probes.patch, probes.at[:, U], probes.at[:, V])
+        return self._in_world(points, probes.tooth, probes.at[:, ANGLE], probes.at[:, SLIP])
+
+    def scan(self, angles: Array, slips: Array, margin: float = _MARGIN) -> Probes:
+        """At each station, an input angle and a slip, the best probe of every patch that may be nearest."""
+        margin *= self.module
+        centers = self._grid.mean(axis=1)
+        radii = norm(self._grid - centers[:, None]).max(axis=1)
+        teeth = np.arange(self.own.repeat.count)[:, None]
+        around = self._seen(centers, teeth, angles[:, None, None], slips[:, None, None])
+        rows = self.field.bound(around) - radii  # (station, tooth, row)
+
+        # First the probes that reach farthest toward the other body, then all that could still beat them.
+        limit = np.maximum(rows.min(axis=(1, 2)), 0) + radii.max()
+        station, tooth, row = np.nonzero(rows <= limit[:, None, None] + 2 * self.module)
+        chunks = np.array_split(np.arange(len(row)), len(row) * self._grid.shape[1] // _BATCH + 1)
+        points = np.concatenate(
+            [
+                self._seen(
+                    self._grid[row[i]], tooth[i, None], angles[station[i], None], slips[station[i], None]
+                )
+                for i in chunks
+            ]
+        )
+        bound, gap = self.field.bound(points), np.full(points.shape[:2], np.inf)
+        limit = least_by(station, bound.min(axis=1), len(angles))
+        for _ in range(2):
+            todo = (bound <= np.maximum(limit, 0)[station, None] + margin) & np.isinf(gap)
+            gap[todo] = self.field.estimate(points[todo])
+            limit = least_by(station, gap.min(axis=1), len(angles))
+        line, column = np.nonzero(gap <= limit[station, None] + margin)
+        gap = gap[line, column]
+        group = (station[line] * self.own.repeat.count + tooth[line]) * self.own.atlas.patches + self._patch[
+            column
+        ]
+        group = np.unique(group, return_inverse=True)[1]
+        good = gap <= least_by(group, gap, group.max() + 1)[group] + 0.02 * self.module
+        line, column, group = line[good], column[good], group[good]
+        gap = self.field.distance(points[line, column])
+        best = best_of_each(group, gap)
+        line, column, station = line[best], column[best], station[line[best]]
+        at = np.stack([self._u[column], self._v[row[line]], angles[station], slips[station]], axis=1)
+        step = np.zeros_like(at)
+        step[:, U], step[:, V] = self._u_step[column] / 2, np.diff(self._v).max() / 2
+        return Probes(station, tooth[line], self._patch[column], at, step, gap[best])
+
+    def measure(self, probes: Probes, at: Array) -> Array:
+        """The gaps (n, m) of each probe at m sets of coordinates, (n, m, 4)."""
+        count, at = at.shape[1], at.reshape(-1, 4)
+        points = self.own.atlas.point(np.repeat(probes.patch, count), at[:, U], at[:, V])
+        seen = self._seen(points, np.repeat(probes.tooth, count), at[:, ANGLE], at[:, SLIP])
+        return self.field.distance(seen).reshape(-1, count)
+
+    def descend(self, probes: Probes, free: Sequence[int], group: Array, precision: float) -> None:
+        """Move probes downhill, until none can beat the best of its group by `precision` modules."""
+        precision *= self.module
+        stencil = np.zeros((3 ** len(free), 4))
+        stencil[:, free] = list(product((-1, 0, 1), repeat=len(free)))
+        stencil = stencil[stencil.any(axis=1)]
+        going = np.arange(len(group))
+        for _ in range(60):
+            some = probes[going]
+            trials = some.at[:, None] + stencil * some.step[:, None]
+            trials[..., :2] = np.clip(trials[..., :2], 0, 1)
+            gaps = self.measure(some, trials)
+            best = gaps.argmin(axis=1)
+            gain = some.gap - gaps.min(axis=1)
+            probes.at[going[gain > 0]] = trials[np.arange(len(going)), best][gain > 0]
+            probes.gap[going] -= np.maximum(gain, 0)
+            probes.step[going[gain < precision]] /= 2
+            # A probe can fall about as far as the ground around it rises.
+            hope = probes.gap[going] - np.maximum(gaps.max(axis=1) - some.gap, 4 * gain)
+            going = going[hope < least_by(group, probes.gap, group.max() + 1)[group[going]] - precision]
+            if not len(going):
+                break
+
+    def _in_world(self, points: Array, tooth: Array, angle: Array, slip: Array) -> Array:
+        steps = tooth + slip if self.slipping is self.body else tooth
+        return self.body.to_world(self.own.repeat.move(points, steps), angle)
+
+    def _seen(self, points: Array, tooth: Array, angle: Array, slip: Array) -> Array:
+        """Points of the first tooth, carried to another tooth and on into the other body's frame."""
+        seen = self.other.to_own(self._in_world(points, tooth, angle, slip), angle)
+        return self.field.repeat.move(seen, -slip) if self.slipping is self.other else seen

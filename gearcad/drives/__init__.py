@@ -1,0 +1,25 @@
+"""One file for each kind of drive: its keys, its parts, their motion and its data sheet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gearcad.drives.base import Drive
+from gearcad.drives.involute import Involute
+from gearcad.drives.rules import nearest, written
+from gearcad.errors import DesignError
+
+KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute,)}
+
+
+def kind_named(name: object) -> type[Drive]:
+    if isinstance(name, str) and name in KINDS:
+        return KINDS[name]
+    problem = "is missing" if name is None else f"{written(name)} is not known"
+    example = nearest(str(name), KINDS) or "involute"
+    raise DesignError(f'kind: {problem}; it must be one of {", ".join(KINDS)}. kind = "{example}" works.')
+
+
+def from_keys(keys: Mapping[str, Any]) -> Drive:
+    """The drive that the keys of a design file describe."""
+    rest = dict(keys)
+    return kind_named(rest.pop("kind", None))(**rest)

@@ -1,0 +1,150 @@
+"""What all kinds of drive have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+from pydantic import ValidationError
+
+from gearcad.drives.advice import Design, key_faults, refusal
+from gearcad.drives.rules import Keys, Number, Text
+from gearcad.errors import Change, DesignError, Infeasible, Vary
+from gearcad.model import Mechanism, Notice, Part, Values
+from gearcad.sampling import estimate_facets
+
+if TYPE_CHECKING:
+    from gearcad.solids.shapes import Assembly
+
+MOST_FACETS = 10_000_000  # in one part: 500 MB of STL
+
+
+@dataclass
+class Sheet:
+    """A drive's data sheet, filled in as the drive is laid out."""
+
+    resolved: Design = field(default_factory=dict)  # the keys that were derived
+    values: Values = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code, message))
+
+    def note(self, code: str, message: str) -> None:
+        self.notes.append(Notice(code, message))
+
+
+class Drive(Keys):
+    """A design that is known to build. Its fields are the keys of the design file, as they were given."""
+
+    kind: ClassVar[str]
+    template: ClassVar[Design]  # the keys that `gearcad new` fills in
+
+    name: Annotated[str | None, Text("Names the output; by default the file's stem.", "reducer")] = None
+    tolerance: Annotated[
+        float | None, Number("Chord error of meshes; by default module / 400.", 0.005, 1e-7, 100, "mm")
+    ] = None
+
+    def __init__(self, /, **keys: Any) -> None:
+        if faults := self._try(keys):
+            cls = type(self)
+            raise DesignError(refusal(keys, faults, lambda design: cls.__new__(cls)._try(design)))
+
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        return self._mechanism.parts
+
+    @property
+    def values(self) -> Values:
+        """The data sheet of the whole drive. Each part has its own `values`."""
+        return dict(self._sheet.values)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return list(self._sheet.warnings)
+
+    @property
+    def notes(self) -> list[Notice]:
+        """What was chosen or adjusted where the design left it open."""
+        return list(self._sheet.notes)
+
+    @property
+    def design(self) -> Design:
+        """Every key, resolved. One that does not apply is None."""
+        return {key: _plain(value) for key, value in (self._keys() | self._sheet.resolved).items()}
+
+    def assembly(self) -> Assembly:
+        """A `cadquery.Assembly` with the teeth in phase."""
+        from gearcad.solids.shapes import assembly
+
+        solids = {name: part.solid() for name, part in self.parts.items()}
+        bodies = [(body.name, solids[body.part.name], body.matrix(0)) for body in self._mechanism.bodies]
+        return assembly(f"{self.design['name']}-assembly", bodies)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """The same design with some keys changed, laid out afresh."""
+        return type(self)(**(self._keys() | dict(update or {})))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), self._keys())
+
+    def _lay_out(self, sheet: Sheet) -> Mechanism:
+        """Make the parts and their motion, and fill in the data sheet. Raises `Infeasible`."""
+        raise NotImplementedError
+
+    def _chord_error(self, sheet: Sheet, module: float) -> float:
+        """The tolerance of the meshes."""
+        tolerance = module / 400 if self.tolerance is None else self.tolerance
+        if not module * 1e-5 <= tolerance <= module / 10:
+            problem = (
+                f"must be from module / 100000 to module / 10, here {module * 1e-5:g} to {module / 10:g} mm"
+            )
+            raise Infeasible("tolerance", problem, Change({"tolerance": module / 400}))
+        sheet.resolved["tolerance"] = tolerance
+        return tolerance
+
+    def _keys(self) -> Design:
+        return {key: getattr(self, key) for key in type(self).model_fields}
+
+    @cached_property
+    def _sheet(self) -> Sheet:
+        return Sheet({"name": self.name or self.kind})
+
+    @cached_property
+    def _mechanism(self) -> Mechanism:
+        return self._lay_out(self._sheet)
+
+    def _try(self, keys: Design) -> list[Infeasible]:
+        try:
+            Keys.__init__(self, **keys)
+            for part in self.parts.values():
+                _limit_facets(part)
+        except ValidationError as error:
+            return key_faults(type(self), keys, error)
+        except Infeasible as fault:
+            return [fault]
+        return []
+
+
+def _limit_facets(part: Part) -> None:
+    surface = part.shape.surface
+    facets = estimate_facets(surface, part.tolerance)
+    if facets > MOST_FACETS:
+        problem = f"the {part.name} would take {facets:,.0f} facets, and at most {MOST_FACETS:,} are allowed"
+        raise Infeasible(
+            "tolerance", problem, Vary("tolerance", part.tolerance, surface.module / 10), code="facets"
+        )
+
+
+def _plain(value: Any) -> Any:
+    """As JSON would hold it."""
+    if isinstance(value, Keys | dict):
+        return {key: _plain(each) for key, each in dict(value).items()}
+    return [_plain(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+def _rebuilt(kind: type[Drive], keys: Design) -> Drive:
+    return kind(**keys)

@@ -1,0 +1,82 @@
+"""Array types, rigid motions and a root finder. Angles are radians; plane points are x + iy."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+def xyz(plane: ArrayLike, z: ArrayLike) -> Array:
+    """Points (..., 3) from plane points and heights, broadcast together."""
+    points = np.empty((*np.broadcast_shapes(np.shape(plane), np.shape(z)), 3))
+    points[..., 0], points[..., 1], points[..., 2] = np.real(plane), np.imag(plane), z  # type: ignore[arg-type]
+    return points
+
+
+def xy(points: Array) -> Array:
+    """The plane points under points (..., 3)."""
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def dot(first: Array, second: Array) -> Array:
+    return np.einsum("...i,...i->...", first, second)
+
+
+def norm(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Array) -> Array:
+    """Vectors scaled to length 1. A zero vector stays zero."""
+    return vectors / np.maximum(norm(vectors), 1e-300)[..., None]
+
+
+def rotation(angle: ArrayLike, axis: int = 2) -> Array:
+    """Matrices (..., 4, 4) that turn about a coordinate axis."""
+    matrix = np.tile(np.eye(4), (*np.shape(angle), 1, 1))
+    first, second = (axis + 1) % 3, (axis + 2) % 3
+    matrix[..., first, first] = matrix[..., second, second] = np.cos(angle)
+    matrix[..., second, first] = np.sin(angle)
+    matrix[..., first, second] = -np.sin(angle)
+    return matrix
+
+
+def translation(x: ArrayLike = 0.0, y: ArrayLike = 0.0, z: ArrayLike = 0.0) -> Array:
+    """Matrices (..., 4, 4) that move by (x, y, z)."""
+    offset = np.stack(np.broadcast_arrays(x, y, z), axis=-1)
+    matrix = np.tile(np.eye(4), (*offset.shape[:-1], 1, 1))
+    matrix[..., :3, 3] = offset
+    return matrix
+
+
+def transform(matrix: Array, points: Array) -> Array:
+    """Apply matrices (..., 4, 4) to points (..., 3), broadcast together."""
+    return np.einsum("...ij,...j->...i", matrix[..., :3, :3], points) + matrix[..., :3, 3]
+
+
+def transform_back(matrix: Array, points: Array) -> Array:
+    """Undo `transform` for rigid matrices."""
+    return np.einsum("...ji,...j->...i", matrix[..., :3, :3], points - matrix[..., :3, 3])
+
+
+def first_root(
+    function: Callable[[Array], Array], start: float, stop: float, rounds: int = 4
+) -> float | None:
+    """The first sign change of a vectorized function on the way from start to stop, if it has one.
+
+    This stands in for scipy.optimize, whose import alone would take most of the time allowed to `info`.
+    """
+    root = None
+    for _ in range(rounds):
+        x = np.linspace(start, stop, 65)
+        y = function(x)
+        changes = np.flatnonzero(y[:-1] * y[1:] <= 0)
+        if not len(changes):
+            break
+        i = changes[0]
+        start, stop = x[i], x[i + 1]
+        root = float(start if y[i] == y[i + 1] else start + (stop - start) * y[i] / (y[i] - y[i + 1]))
+    return root

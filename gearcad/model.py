@@ -1,0 +1,109 @@
+"""What every kind of drive comes down to: parts, bodies in motion, and pairs of them to be checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gearcad.geometry import Array, transform, transform_back
+from gearcad.sampling import outline, sample
+from gearcad.surface import Shape
+
+if TYPE_CHECKING:
+    import trimesh
+
+    from gearcad.solids.shapes import Solid
+    from gearcad.splines import SplineSurface
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something the user should know: a warning, or a note of what was chosen for them."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One piece to be made, in its own frame. The heavy libraries load only when they are asked for."""
+
+    name: str
+    shape: Shape = field(repr=False)
+    tolerance: float
+    values: Values = field(default_factory=dict)
+
+    def points(self) -> Array:
+        """The point cloud of all teeth, (n, 3): section by section along the face, each once round."""
+        surface = self.shape.surface
+        return outline(surface, sample(surface, self.tolerance)).swapaxes(0, 1).reshape(-1, 3)
+
+    def mesh(self) -> trimesh.Trimesh:
+        """A closed mesh, within `tolerance` of the true surface."""
+        from gearcad.meshes import triangulate
+
+        return triangulate(self.shape, self.tolerance)
+
+    def solid(self) -> Solid:
+        """A `cadquery.Solid`."""
+        from gearcad.solids.shapes import solid
+
+        return solid(self._splines, self.shape.blank)
+
+    @cached_property
+    def _splines(self) -> SplineSurface:
+        from gearcad.splines import fit
+
+        return fit(self.shape.surface)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A part in its place in the drive."""
+
+    name: str
+    part: Part
+    pose: Callable[[Array], Array]  # input angles (...) in radians to matrices (..., 4, 4)
+
+    def matrix(self, angle: ArrayLike) -> Array:
+        return np.broadcast_to(self.pose(np.asarray(angle, dtype=float)), (*np.shape(angle), 4, 4))
+
+    def to_world(self, points: Array, angle: ArrayLike) -> Array:
+        return transform(self.matrix(angle), points)
+
+    def to_own(self, points: Array, angle: ArrayLike) -> Array:
+        return transform_back(self.matrix(angle), points)
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two bodies to be checked against each other."""
+
+    first: str
+    second: str
+    fit: bool = False  # a bearing seat or the like: it must not overlap, but it is no gap
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """All that the check needs."""
+
+    bodies: Sequence[Body]
+    module: float  # the size that accuracy is measured against
+    pairs: Sequence[Pair] = ()
+    cycle: float = 0.0  # the input angle, in radians, after which the teeth stand as they did
+    output: str | None = None  # the body that must not be able to slip a tooth
+
+    @cached_property
+    def parts(self) -> Mapping[str, Part]:
+        return {body.part.name: body.part for body in self.bodies}
+
+    def body(self, name: str) -> Body:
+        return next(body for body in self.bodies if body.name == name)

@@ -1,0 +1,46 @@
+"""The contents of report.json."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from gearcad.clearance.result import CheckResult
+from gearcad.drives import Drive
+from gearcad.formats.design import REPORT_FORMAT
+
+Record = dict[str, Any]
+_POSES = 12  # steps through the cycle
+
+
+def data_sheet(drive: Drive) -> Record:
+    return {
+        "format": REPORT_FORMAT,
+        "kind": drive.kind,
+        "design": drive.design,
+        "values": drive.values,
+        "parts": {name: {"values": dict(part.values)} for name, part in drive.parts.items()},
+        "warnings": [asdict(notice) for notice in drive.warnings],
+        "notes": [asdict(notice) for notice in drive.notes],
+    }
+
+
+def checked(drive: Drive, result: CheckResult | None) -> Record:
+    """The data sheet with the poses and the check."""
+    mechanism = drive._mechanism
+    poses = [
+        {
+            "input_angle": float(np.degrees(angle)),
+            "bodies": {
+                body.name: {"part": body.part.name, "matrix": (body.matrix(angle) + 0.0).tolist()}
+                for body in mechanism.bodies
+            },
+        }
+        for angle in np.linspace(0, mechanism.cycle, _POSES + 1 if mechanism.cycle else 1)
+    ]
+    return data_sheet(drive) | {"check": result.as_dict() if result else None, "poses": poses}
+
+
+def as_json(record: Record | list[Record]) -> str:
+    return json.dumps(record, indent=1, allow_nan=False) + "\n"

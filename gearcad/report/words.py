@@ -1,0 +1,56 @@
+"""How values and verdicts read, wherever they are shown."""
+
+from typing import Any
+
+from gearcad.report.record import Record
+
+# A value's unit follows from the last word of its name.
+_UNITS = {
+    "°": ("angle", "tilt"),
+    "mm": (
+        *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
+        *("pitch", "length", "height", "turn"),
+    ),
+}
+
+
+def label(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def unit_of(key: str) -> str:
+    return next((unit for unit, endings in _UNITS.items() if key.rpartition("_")[2] in endings), "")
+
+
+def figure(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(figure, value))
+    if isinstance(value, float):
+        return (
+            f"{value:.3g}"
+            if 1e-9 < abs(value) < 0.005
+            else f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
+        )
+    return "" if value is None else str(value)
+
+
+def length(millimeters: float, uncertainty: float) -> str:
+    """With as many decimals as the uncertainty warrants, and four at least."""
+    decimals = next((n for n in range(4, 9) if uncertainty >= 10.0**-n), 9)
+    return f"{round(millimeters, decimals) + 0.0:.{decimals}f} ± {uncertainty:.{decimals}f} mm"
+
+
+def finding(check: Record) -> str:
+    """The verdict's reason, in a sentence or two."""
+    pair = check["pairs"][0]
+    first, second = pair["bodies"]
+    size = length(abs(pair["min_clearance"]), pair["uncertainty"])
+    place = ", ".join(f"{round(each, 3) + 0.0:g}" for each in pair["place"])
+    where = f"at ({place}), input angle {pair['input_angle']:.2f}°"
+    if check["verdict"] == "interference":
+        return f"{first} and {second} overlap by {size} ({pair['overlap_volume']:.3g} mm³) {where}."
+    if check["verdict"] == "disengaged":
+        return f"{first} and {second} can slip a tooth without touching. Their least gap is {size}."
+    if check["verdict"] == "touching":
+        return f"{first} and {second} have no play: their least gap is {size}, {where}."
+    return f"The least gap is {size}, between {first} and {second} {where}."

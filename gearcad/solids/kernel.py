@@ -1,0 +1,60 @@
+"""NumPy arrays as the kernel's points, curves, surfaces and placements."""
+
+import numpy as np
+from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
+from OCP.Geom2d import Geom2d_BSplineCurve
+from OCP.gp import gp_Dir, gp_Pnt, gp_Pnt2d, gp_Trsf
+from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array1OfPnt2d, TColgp_Array2OfPnt
+from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
+from OCP.TopLoc import TopLoc_Location
+
+from gearcad.geometry import Array
+
+
+def point(at: Array) -> gp_Pnt:
+    return gp_Pnt(*at.tolist())
+
+
+def direction(along: Array) -> gp_Dir:
+    return gp_Dir(*along.tolist())
+
+
+def location(matrix: Array) -> TopLoc_Location:
+    motion = gp_Trsf()
+    motion.SetValues(*matrix[:3].ravel().tolist())
+    motion.SetScaleFactor(1.0)  # SetValues derives one from the determinant, with its rounding error
+    return TopLoc_Location(motion)
+
+
+def curve(poles: Array, knots: Array) -> Geom_BSplineCurve | Geom2d_BSplineCurve:
+    """A clamped spline in space or in the plane, whose inner knots are simple."""
+    spatial = poles.shape[1] == 3
+    array = (TColgp_Array1OfPnt if spatial else TColgp_Array1OfPnt2d)(1, len(poles))
+    for i, pole in enumerate(poles.tolist(), 1):
+        array.SetValue(i, (gp_Pnt if spatial else gp_Pnt2d)(*pole))
+    degree = len(knots) - len(poles) - 1
+    return (Geom_BSplineCurve if spatial else Geom2d_BSplineCurve)(array, *_knots(knots, degree), degree)
+
+
+def surface(poles: Array, u_knots: Array, v_knots: Array) -> Geom_BSplineSurface:
+    array = TColgp_Array2OfPnt(1, poles.shape[0], 1, poles.shape[1])
+    for i, row in enumerate(poles.tolist(), 1):
+        for j, pole in enumerate(row, 1):
+            array.SetValue(i, j, gp_Pnt(*pole))
+    u_degree, v_degree = len(u_knots) - poles.shape[0] - 1, len(v_knots) - poles.shape[1] - 1
+    (u, u_counts), (v, v_counts) = _knots(u_knots, u_degree), _knots(v_knots, v_degree)
+    return Geom_BSplineSurface(array, u, v, u_counts, v_counts, u_degree, v_degree)
+
+
+def segment(start: Array, end: Array, first: float, last: float) -> Geom2d_BSplineCurve:
+    """A straight line in a surface's parameters, run from the parameter `first` to `last`."""
+    return curve(np.array([start, end]), np.array([first, first, last, last]))
+
+
+def _knots(knots: Array, degree: int) -> tuple[TColStd_Array1OfReal, TColStd_Array1OfInteger]:
+    distinct = knots[degree : len(knots) - degree].tolist()
+    values, counts = TColStd_Array1OfReal(1, len(distinct)), TColStd_Array1OfInteger(1, len(distinct))
+    for i, knot in enumerate(distinct, 1):
+        values.SetValue(i, knot)
+        counts.SetValue(i, degree + 1 if i in (1, len(distinct)) else 1)
+    return values, counts

@@ -1,0 +1,25 @@
+"""Solids and assemblies as CadQuery objects."""
+
+from collections.abc import Iterable
+
+from cadquery import Assembly, Location, Solid
+
+from gearcad.geometry import Array
+from gearcad.solids import kernel
+from gearcad.solids.bodies import build
+from gearcad.splines import SplineSurface
+from gearcad.surface import Blank
+
+__all__ = ["Assembly", "Solid", "assembly", "solid"]
+
+
+def solid(teeth: SplineSurface, blank: Blank) -> Solid:
+    return Solid(build(teeth, blank))
+
+
+def assembly(name: str, bodies: Iterable[tuple[str, Solid, Array]]) -> Assembly:
+    """From the name, the solid and the 4 x 4 placement of each body."""
+    whole = Assembly(name=name)
+    for label, shape, matrix in bodies:
+        whole.add(shape, name=label, loc=Location(kernel.location(matrix)))
+    return whole

@@ -1,0 +1,90 @@
+"""STEP files: AP214, in millimeters, with named products.
+
+CadQuery's own writers name a part after the translator, or wrap it in a second product.
+"""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
+from OCP.IFSelect import IFSelect_RetDone
+from OCP.Interface import Interface_Static
+from OCP.Message import Message, Message_Fail
+from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
+from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
+from OCP.TDataStd import TDataStd_Name
+from OCP.TDF import TDF_Label
+from OCP.TDocStd import TDocStd_Document
+from OCP.TopoDS import TopoDS_Shape
+from OCP.XCAFDoc import XCAFDoc_DocumentTool
+
+from gearcad.geometry import Array
+from gearcad.solids import kernel
+
+
+def part_file(name: str, solid: TopoDS_Shape) -> bytes:
+    """One product with one solid. Names must be ASCII."""
+    document = _document()
+    _name(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).AddShape(solid, False), name)
+    return _written(document, name)
+
+
+def assembly_file(
+    name: str, solids: Mapping[str, TopoDS_Shape], bodies: Iterable[tuple[str, str, Array]]
+) -> bytes:
+    """Each solid once, placed for every body: its name, the name of its solid, and its 4 x 4 matrix."""
+    document = _document()
+    shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
+    whole = _name(shapes.NewShape(), name)
+    labels = {part: _name(shapes.AddShape(solid, False), part) for part, solid in solids.items()}
+    for body, part, matrix in bodies:
+        _name(shapes.AddComponent(whole, labels[part], kernel.location(matrix)), body)
+    shapes.UpdateAssemblies()
+    return _written(document, name)
+
+
+def _document() -> TDocStd_Document:
+    document = TDocStd_Document(TCollection_ExtendedString("XmlOcaf"))
+    XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
+    return document
+
+
+def _name(label: TDF_Label, name: str) -> TDF_Label:
+    TDataStd_Name.Set_s(label, TCollection_ExtendedString(name))
+    return label
+
+
+def _written(document: TDocStd_Document, name: str) -> bytes:
+    with _settings():
+        writer, stream = STEPCAFControl_Writer(), io.BytesIO()
+        for unused in (writer.SetColorMode, writer.SetLayerMode, writer.SetPropsMode, writer.SetSHUOMode):
+            unused(False)
+        transferred = writer.Transfer(document)
+        header = APIHeaderSection_MakeHeader(writer.ChangeWriter().Model())
+        header.SetName(TCollection_HAsciiString(name))
+        header.SetOriginatingSystem(TCollection_HAsciiString("gearcad"))
+        if not transferred or writer.WriteStream(stream) != IFSelect_RetDone:
+            raise RuntimeError(f"the CAD kernel could not write {name} as STEP")
+    return stream.getvalue()
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
+    """The kernel's settings are global, and a program that calls us may have its own."""
+    STEPCAFControl_Controller.Init_s()
+    # Every reader works out parameter curves for itself; leaving them out saves a third of the file.
+    wanted = {"write.surfacecurve.mode": "Off", "write.step.schema": "AP214IS", "write.step.unit": "MM"}
+    before = {key: Interface_Static.CVal_s(key) for key in wanted}
+    printers = [(printer, printer.GetTraceLevel()) for printer in Message.DefaultMessenger_s().Printers()]
+    try:
+        for key, value in wanted.items():
+            Interface_Static.SetCVal_s(key, value)
+        for printer, _ in printers:
+            printer.SetTraceLevel(Message_Fail)
+        yield
+    finally:
+        for key, value in before.items():
+            Interface_Static.SetCVal_s(key, value)
+        for printer, level in printers:
+            printer.SetTraceLevel(level)

@@ -1,0 +1,122 @@
+"""The tooth surface and the blank: all that the builders and the check know of a part."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gearcad.geometry import Array, rotation, translation, xy, xyz
+
+Curve = Callable[[Array], Array]
+"""A smooth plane curve: u in [0, 1] to x + iy."""
+
+Patch = Callable[[Array, Array], Array]
+"""A smooth piece of a tooth: u along the profile and v along the face, both in [0, 1], to (..., 3)."""
+
+
+@dataclass(frozen=True)
+class Circle:
+    """Teeth repeated counterclockwise about Z."""
+
+    count: int
+
+    def matrix(self, steps: ArrayLike) -> Array:
+        return rotation(np.multiply(steps, 2 * np.pi / self.count))
+
+    def move(self, points: Array, steps: ArrayLike) -> Array:
+        return xyz(xy(points) * np.exp(np.multiply(steps, 2j * np.pi / self.count)), points[..., 2])
+
+    def position(self, points: Array) -> Array:
+        """How many pitches each point lies from the first tooth."""
+        return np.arctan2(points[..., 1], points[..., 0]) * (self.count / (2 * np.pi))
+
+    def height(self, points: Array) -> Array:
+        """The coordinate that runs from root to tip of an external tooth."""
+        return np.hypot(points[..., 0], points[..., 1])
+
+
+@dataclass(frozen=True)
+class Row:
+    """Teeth that point along +X, repeated along +Y: a rack."""
+
+    count: int
+    pitch: float
+
+    def matrix(self, steps: ArrayLike) -> Array:
+        return translation(y=np.multiply(steps, self.pitch))
+
+    def move(self, points: Array, steps: ArrayLike) -> Array:
+        return xyz(xy(points) + np.multiply(steps, 1j * self.pitch), points[..., 2])
+
+    def position(self, points: Array) -> Array:
+        return points[..., 1] / self.pitch
+
+    def height(self, points: Array) -> Array:
+        return points[..., 0]
+
+
+@dataclass(frozen=True, eq=False)
+class ToothSurface:
+    """One pitch of a toothed body.
+
+    The patches run in the direction of the repeat, and v runs toward +Z. Each patch starts where the
+    one before it ends, and the last ends where the next tooth begins. A patch is smooth in u, and in v
+    between the `breaks`. One that exists over part of the face only has no width elsewhere, with a break
+    where it vanishes; the last patch must exist everywhere.
+    """
+
+    patches: Sequence[Patch]
+    repeat: Circle | Row
+    module: float  # the size that tolerances are measured against
+    internal: bool = False  # the material lies outside the teeth
+    breaks: tuple[float, ...] = (0.0, 1.0)
+    back: Sequence[Patch] = ()  # closes a row, from the end of its last tooth to the start of its first
+
+
+Blank = tuple[tuple[float, float], ...]
+"""The turned part of a body, as the corners (radius, z) of its axial section.
+
+It starts on the end face where v = 1 and runs round to the end face where v = 0. A plain bore of
+radius r is ((r, b), (r, 0)); so is the outside of a ring. A solid gear has no corners at all.
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A body: teeth on a blank."""
+
+    surface: ToothSurface
+    blank: Blank = ()
+
+
+def sweep(curve: Curve, width: float, carry: Callable[[Array, Array], Array], herringbone: bool) -> Patch:
+    """Sweep a section along Z. `carry(points, run)` places it after `run` millimeters of helix."""
+
+    def patch(u: Array, v: Array) -> Array:
+        z = v * width
+        return xyz(carry(curve(u), np.minimum(z, width - z) if herringbone else z), z)
+
+    return patch
+
+
+def helical_surface(
+    section: Sequence[Curve],
+    teeth: int,
+    module: float,
+    width: float,
+    twist: float,
+    herringbone: bool = False,
+    internal: bool = False,
+) -> ToothSurface:
+    """Teeth of one section, given in modules, that turns by `twist` radians for each millimeter of Z."""
+
+    def carry(points: Array, run: Array) -> Array:
+        return points * (module * np.exp(1j * twist * run))
+
+    patches = [sweep(curve, width, carry, herringbone) for curve in section]
+    return ToothSurface(patches, Circle(teeth), module, internal, face_breaks(herringbone))
+
+
+def face_breaks(herringbone: bool) -> tuple[float, ...]:
+    return (0.0, 0.5, 1.0) if herringbone else (0.0, 1.0)
