@@ -10,6 +10,7 @@ from gearcad.drives import Drive
 from gearcad.drives.rules import nearest
 from gearcad.errors import DesignError
 from gearcad.formats.design import read_design
+from gearcad.formats.meshes import stl
 from gearcad.formats.names import file_name
 from gearcad.formats.step import ASSEMBLY, StepWriter
 from gearcad.report.record import Record, as_json, checked
@@ -36,9 +37,7 @@ def export(
     check: bool = True,
 ) -> Path:
     """Write a drive's files, its picture and report.json into `directory/<name>`, and return that folder."""
-    return write(
-        drive, Path(directory), chosen_formats(formats), check, StepWriter(), lambda stage, share: None
-    )[0]
+    return write(drive, Path(directory), chosen_formats(formats), check, StepWriter(), lambda stage, share: None)[0]
 
 
 def chosen_formats(formats: str | Iterable[str]) -> list[str]:
@@ -46,9 +45,7 @@ def chosen_formats(formats: str | Iterable[str]) -> list[str]:
     for word in words:
         if word not in (*FORMATS, "all"):
             known, example = ", ".join(FORMATS), nearest(word, FORMATS) or "step,stl"
-            raise DesignError(
-                f'--format: "{word}" is not known; it must be {known} or all. --format {example} works.'
-            )
+            raise DesignError(f'--format: "{word}" is not known; it must be {known} or all. --format {example} works.')
     return [each for each in FORMATS if each in words or "all" in words]
 
 
@@ -79,7 +76,7 @@ def write(
 
     advance("Meshing", 0 if result else 0.5)
     for key, part in drive.parts.items() if "stl" in formats else ():
-        add(record["parts"][key], "stl", f"{stem}-{key}.stl", part.mesh().export(file_type="stl"))
+        add(record["parts"][key], "stl", f"{stem}-{key}.stl", stl(part))
     advance("Drawing", 0.1)
     from gearcad.formats.folder import claimed, publish
     from gearcad.report.picture import picture
@@ -92,9 +89,7 @@ def write(
 
     folder = directory / stem
     if stem != name:
-        record["notes"].append(
-            {"code": "name", "message": f"The files are named {stem}, which any system can hold."}
-        )
+        record["notes"].append({"code": "name", "message": f"The files are named {stem}, which any system can hold."})
     with claimed(folder):
         outdated = _earlier_files(folder, record, files)
         publish(folder, files | {REPORT: as_json(record).encode()}, outdated)

@@ -29,9 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Design files, or saved report.json files.")
-]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Design files, or saved report.json files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Settings = Annotated[
     list[str] | None,
@@ -42,9 +40,9 @@ Settings = Annotated[
 @app.command()
 def build(
     files: Files,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="Files go in DIR/<name>/.")
-    ] = Path("output"),
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Files go in DIR/<name>/.")] = Path(
+        "output"
+    ),
     formats: Annotated[
         str, typer.Option("--format", metavar="LIST", help=f"Any of {','.join(api.FORMATS)}, or all.")
     ] = "step,stl",

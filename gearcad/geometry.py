@@ -12,7 +12,7 @@ Array = NDArray[Any]
 def xyz(plane: ArrayLike, z: ArrayLike) -> Array:
     """Points (..., 3) from plane points and heights, broadcast together."""
     points = np.empty((*np.broadcast_shapes(np.shape(plane), np.shape(z)), 3))
-    points[..., 0], points[..., 1], points[..., 2] = np.real(plane), np.imag(plane), z  # type: ignore[arg-type]
+    points[..., 0], points[..., 1], points[..., 2] = np.real(plane), np.imag(plane), z
     return points
 
 
@@ -62,9 +62,7 @@ def transform_back(matrix: Array, points: Array) -> Array:
     return np.einsum("...ji,...j->...i", matrix[..., :3, :3], points - matrix[..., :3, 3])
 
 
-def first_root(
-    function: Callable[[Array], Array], start: float, stop: float, rounds: int = 4
-) -> float | None:
+def first_root(function: Callable[[Array], Array], start: float, stop: float, rounds: int = 4) -> float | None:
     """The first sign change of a vectorized function on the way from start to stop, if it has one.
 
     This stands in for scipy.optimize, whose import alone would take most of the time allowed to `info`.
@@ -80,3 +78,12 @@ def first_root(
         start, stop = x[i], x[i + 1]
         root = float(start if y[i] == y[i + 1] else start + (stop - start) * y[i] / (y[i] - y[i + 1]))
     return root
+
+
+def polygon_distance(points: Array, corners: Array) -> Array:
+    """Signed distance from plane points to a closed polygon: negative inside."""
+    start, side = corners, np.roll(corners, -1) - corners
+    offset = points[:, None] - start
+    along = np.clip((offset * side.conj()).real / np.maximum(abs(side) ** 2, 1e-300), 0, 1)
+    winding = np.angle((offset - side) * offset.conj()).sum(axis=1)
+    return np.where(abs(winding) > np.pi, -1, 1) * abs(offset - along * side).min(axis=1)

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gearcad.geometry import Array, transform, transform_back
-from gearcad.sampling import outline, sample
-from gearcad.surface import Shape
+from gearcad.sampling import estimate_facets, outline, sample
+from gearcad.shape import Shape
+from gearcad.surface import ToothSurface
 
 if TYPE_CHECKING:
     import trimesh
@@ -36,32 +37,47 @@ class Part:
     """One piece to be made, in its own frame. The heavy libraries load only when they are asked for."""
 
     name: str
-    shape: Shape = field(repr=False)
+    shape: Shape[ToothSurface] = field(repr=False)
     tolerance: float
     values: Values = field(default_factory=dict)
 
     def points(self) -> Array:
-        """The point cloud of all teeth, (n, 3): section by section along the face, each once round."""
-        surface = self.shape.surface
-        return outline(surface, sample(surface, self.tolerance)).swapaxes(0, 1).reshape(-1, 3)
+        """The point cloud, (n, 3): all teeth, section by section along the face.
+
+        Of a part with no teeth, the vertices of its mesh.
+        """
+        clouds = [outline(crown, sample(crown, self.tolerance)).swapaxes(0, 1) for crown in self.shape.crowns]
+        return np.concatenate([cloud.reshape(-1, 3) for cloud in clouds] or [self.mesh().vertices])
 
     def mesh(self) -> trimesh.Trimesh:
         """A closed mesh, within `tolerance` of the true surface."""
-        from gearcad.meshes import triangulate
-
-        return triangulate(self.shape, self.tolerance)
+        return self._triangulated(self.tolerance)
 
     def solid(self) -> Solid:
         """A `cadquery.Solid`."""
         from gearcad.solids.shapes import solid
 
-        return solid(self._splines, self.shape.blank)
+        return solid(self._splines)
+
+    def _triangulated(self, tolerance: float) -> trimesh.Trimesh:
+        from gearcad.meshes import triangulate
+
+        return triangulate(self.shape, tolerance)
+
+    def _facets(self, tolerance: float) -> float:
+        return sum(estimate_facets(crown, tolerance) for crown in self.shape.crowns)
+
+    def _affordable(self, tolerance: float, facets: float, coarsest: float) -> float:
+        """The tolerance, or a coarser one if it would take more than so many facets."""
+        while tolerance < coarsest and self._facets(tolerance) > facets:
+            tolerance *= 1.5
+        return tolerance
 
     @cached_property
-    def _splines(self) -> SplineSurface:
+    def _splines(self) -> Shape[SplineSurface]:
         from gearcad.splines import fit
 
-        return fit(self.shape.surface)
+        return self.shape.mapped(fit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +104,8 @@ class Pair:
 
     first: str
     second: str
-    fit: bool = False  # a bearing seat or the like: it must not overlap, but it is no gap
+    fit: bool = False  # a seat, or mere neighbors: they must not overlap, but theirs is no tooth gap
+    crowns: tuple[int, int] = (0, 0)  # which teeth mesh, where a part has more than one crown
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +117,8 @@ class Mechanism:
     pairs: Sequence[Pair] = ()
     cycle: float = 0.0  # the input angle, in radians, after which the teeth stand as they did
     output: str | None = None  # the body that must not be able to slip a tooth
+    period: float = 0.0  # the input angle over which the fits go through their motion, if not the cycle
+    steps: int = 24  # poses in a cycle; fewer will do where many teeth are in mesh, each at another stage
 
     @cached_property
     def parts(self) -> Mapping[str, Part]:

@@ -1,4 +1,4 @@
-"""The tooth surface and the blank: all that the builders and the check know of a part."""
+"""The tooth surface: how every family describes its teeth to the builders and the check."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -72,22 +72,6 @@ class ToothSurface:
     internal: bool = False  # the material lies outside the teeth
     breaks: tuple[float, ...] = (0.0, 1.0)
     back: Sequence[Patch] = ()  # closes a row, from the end of its last tooth to the start of its first
-
-
-Blank = tuple[tuple[float, float], ...]
-"""The turned part of a body, as the corners (radius, z) of its axial section.
-
-It starts on the end face where v = 1 and runs round to the end face where v = 0. A plain bore of
-radius r is ((r, b), (r, 0)); so is the outside of a ring. A solid gear has no corners at all.
-"""
-
-
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """A body: teeth on a blank."""
-
-    surface: ToothSurface
-    blank: Blank = ()
 
 
 def sweep(curve: Curve, width: float, carry: Callable[[Array, Array], Array], herringbone: bool) -> Patch:

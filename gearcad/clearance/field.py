@@ -1,97 +1,27 @@
 """Signed distance to the teeth of a part, measured on the same splines that its solid is made of."""
 
-from functools import cached_property
-
 import numpy as np
-from scipy.interpolate import BSpline
 from scipy.spatial import cKDTree
 
-from gearcad.geometry import Array, dot, norm, unit, xy
-from gearcad.splines import DEGREE, SplineSurface
-from gearcad.surface import Blank, Circle
+from gearcad.clearance.atlas import Atlas
+from gearcad.geometry import Array, dot, norm, polygon_distance, unit
+from gearcad.splines import SplineSurface
 
 _SEED_SPACING = (0.06, 0.2)  # modules, along the profile and along the face
 _SEED_TURN = 0.15  # radians
 _DEEP = 0.08  # modules: past this depth, the nearest seed may lie on the wrong side of the tooth
 
 
-class Atlas:
-    """All patches of a tooth as polynomial cells, so that any mix of them is evaluated in one go.
-
-    A place is a patch, u, a band, and the v of the whole face.
-    """
-
-    def __init__(self, fitted: SplineSurface) -> None:
-        self.patches, self.bands = fitted.per_tooth, len(fitted.v_knots)
-        self.breaks = np.array([knots[0] for knots in fitted.v_knots] + [1.0])
-        in_v = [_taylor(knots, fitted.v_degree) for knots in fitted.v_knots]
-        cells, starts = [], []
-        for patch in range(self.patches):
-            u, to_u = _taylor(fitted.u_knots[patch], DEGREE)
-            poles = zip(fitted.poles[patch], in_v, strict=True)
-            halves = [(np.tensordot(to_u, own, 1), to_v) for own, (_, to_v) in poles]
-            cells.append(np.concatenate([np.einsum("aijx,bkj->abikx", *half) for half in halves], axis=1))
-            starts.append(u)
-        self._cells = np.concatenate(cells)  # (u span, v span, power of u, power of v, 3)
-        self._u = np.concatenate(starts)
-        self._keys = np.concatenate([2 * patch + u for patch, u in enumerate(starts)])
-        self._v = np.concatenate([v for v, _ in in_v])
-        self._v_keys = np.concatenate([2 * band + v for band, (v, _) in enumerate(in_v)])
-
-    def band(self, v: Array) -> Array:
-        return np.searchsorted(self.breaks[1:-1], v)
-
-    def point(self, patch: Array, u: Array, v: Array) -> Array:
-        return self.jet(patch, u, self.band(v), v, order=0)[0]
-
-    def jet(self, patch: Array, u: Array, band: Array, v: Array, order: int = 2) -> tuple[Array, ...]:
-        """S, and up to the given order S_u, S_v and S_uu: each (n, 3)."""
-        i = np.searchsorted(self._keys, 2 * patch + u, side="right") - 1
-        j = np.searchsorted(self._v_keys, 2 * band + v, side="right") - 1
-        cells = self._cells[i, j]
-        count, in_u, in_v = cells.shape[:3]
-        rows = _powers(u - self._u[i], in_u, order) @ cells.reshape(count, in_u, in_v * 3)
-        rows = rows.reshape(count, order + 1, in_v, 3)
-        powers = _powers(v - self._v[j], in_v, min(order, 1))
-        values = (powers[:, None, :1] @ rows)[:, :, 0]
-        if order == 0:
-            return (values[:, 0],)
-        return values[:, 0], values[:, 1], (powers[:, 1:] @ rows[:, 0])[:, 0], values[:, -1]
-
-    def stations(self, spacing: float, turn: float) -> list[Array]:
-        """For each patch, values of u from 0 to 1 that are no farther apart than a length and an angle."""
-        fine, found = np.linspace(0, 1, 129), []
-        for patch in range(self.patches):
-            need = np.full(len(fine) - 1, 1e-6)
-            for v in self.breaks:
-                steps = np.diff(self.point(np.full(len(fine), patch), fine, np.full(len(fine), v)), axis=0)
-                if norm(steps).sum() > 1e-4 * spacing:
-                    bend = norm(np.diff(unit(steps), axis=0))
-                    need = np.maximum(need, np.maximum(norm(steps) / spacing, np.r_[bend, bend[-1]] / turn))
-            total = np.r_[0, np.cumsum(need)]
-            found.append(np.interp(np.linspace(0, total[-1], max(int(total[-1]) + 2, 3)), total, fine))
-        return found
-
-    @cached_property
-    def rail(self) -> Array:
-        """Points along the face, on the border where the tooth begins."""
-        v = np.linspace(0, 1, 513)
-        return self.point(np.zeros(len(v), dtype=int), np.zeros(len(v)), v)
-
-
 class Field:
     """Distances from points in a part's own frame: negative inside it. A row of teeth counts as endless."""
 
-    def __init__(self, fitted: SplineSurface, blank: Blank) -> None:
+    def __init__(self, fitted: SplineSurface, section: Array, facing: complex) -> None:
+        """`section` is the body's axial section and `facing` the way its teeth stand, both as radius + iz."""
         self.atlas, self.repeat, self.module = Atlas(fitted), fitted.repeat, fitted.module
         self._out = -1 if fitted.internal else 1
         atlas = self.atlas
-        rows = (
-            int(norm(np.diff(atlas.rail, axis=0)).sum() / (_SEED_SPACING[1] * self.module * atlas.bands)) + 2
-        )
-        v = (
-            atlas.breaks[:-1, None] + np.diff(atlas.breaks)[:, None] * (np.arange(rows) + 0.5) / rows
-        ).ravel()
+        rows = int(norm(np.diff(atlas.rail, axis=0)).sum() / (_SEED_SPACING[1] * self.module * atlas.bands)) + 2
+        v = (atlas.breaks[:-1, None] + np.diff(atlas.breaks)[:, None] * (np.arange(rows) + 0.5) / rows).ravel()
         middles = [(u[:-1] + u[1:]) / 2 for u in atlas.stations(_SEED_SPACING[0] * self.module, _SEED_TURN)]
         patch = np.repeat(np.concatenate([np.full(len(u), i) for i, u in enumerate(middles)]), len(v))
         u, v = (each.ravel() for each in np.meshgrid(np.concatenate(middles), v, indexing="ij"))
@@ -108,21 +38,24 @@ class Field:
         self._seed, self._steps = np.nonzero(wanted)[1], steps[wanted]
         self._tree = cKDTree(self.repeat.move(points[self._seed], self._steps), balanced_tree=False)
 
-        self._crest = (self._out * self.repeat.height(fitted.samples[: fitted.per_tooth])).max()
-        self._crest = max(self._crest, (self._out * self.repeat.height(points)).max())
-        self._section = _axial_section(fitted, blank)
-        self._span = self._section.imag.min(), self._section.imag.max()
+        self._section = section
+        # Three lines in the axial section fence the teeth in: one over the tips, and one beyond each end.
+        known = self._meridian(np.concatenate([fitted.samples[: fitted.per_tooth].reshape(-1, 3), points]))
+        self._fences = [(way, (known * way.conjugate()).real.max()) for way in (facing, 1j * facing, -1j * facing)]
 
     def bound(self, points: Array) -> Array:
         """A quick lower limit of the distance, which is 0 among the teeth and behind them."""
-        over = np.maximum(self._out * self.repeat.height(points) - self._crest, 0)
-        beside = np.maximum(np.maximum(self._span[0] - points[..., 2], points[..., 2] - self._span[1]), 0)
-        return np.hypot(over, beside)
+        radius, z = self.repeat.height(points), points[..., 2]
+        over, left, right = (np.maximum(radius * way.real + z * way.imag - far, 0) for way, far in self._fences)
+        return np.hypot(over, left + right)
+
+    def _meridian(self, points: Array) -> Array:
+        return self.repeat.height(points) + 1j * points[..., 2]
 
     def estimate(self, points: Array) -> Array:
         """The distance to within a few hundredths of a module, from the nearest seed alone."""
         local, seed = self._nearest(points, 1)
-        patch, u, v = (each[seed] for each in self._seeds)
+        _, u, v = (each[seed] for each in self._seeds)
         jet = [each[seed] for each in self._jets]
         band = self.atlas.band(v)
         return self._in_blank(points, self._signed(*self._foot(local, jet, u, band, v, flat=True)[2:])[0])
@@ -219,45 +152,6 @@ class Field:
     def _in_blank(self, points: Array, distance: Array) -> Array:
         """Behind the teeth, a point is only as deep as the end faces, the bore and the rim allow."""
         behind = distance < 0
-        radius = self.repeat.height(points[behind])
-        blank = polygon_distance(radius + 1j * points[behind, 2], self._section)
-        distance[behind] = np.where(blank > 0, np.maximum(blank, 0), np.maximum(distance[behind], blank))
+        blank = polygon_distance(self._meridian(points[behind]), self._section)
+        distance[behind] = np.maximum(distance[behind], blank)
         return distance
-
-
-def polygon_distance(points: Array, corners: Array) -> Array:
-    """Signed distance from plane points to a closed polygon: negative inside."""
-    start, side = corners, np.roll(corners, -1) - corners
-    offset = points[:, None] - start
-    along = np.clip((offset * side.conj()).real / np.maximum(abs(side) ** 2, 1e-300), 0, 1)
-    winding = np.angle((offset - side) * offset.conj()).sum(axis=1)
-    return np.where(abs(winding) > np.pi, -1, 1) * abs(offset - along * side).min(axis=1)
-
-
-def _axial_section(fitted: SplineSurface, blank: Blank) -> Array:
-    """The blank as a polygon of radius + iz, drawn out far past the teeth."""
-    bottom, top = fitted.samples[0, 0, 0, 0, 2], fitted.samples[0, -1, 0, -1, 2]
-    far = 1e3 * abs(xy(fitted.samples)).max() * (-1 if fitted.internal else 1)
-    corners = blank if isinstance(fitted.repeat, Circle) and blank else ((0, top), (0, bottom))
-    # The axis is no surface, so corners on it are drawn out as well.
-    back = [complex(radius or -far, z) for radius, z in corners]
-    return np.array([complex(far, bottom), complex(far, top), *back])
-
-
-def _taylor(knots: Array, degree: int) -> tuple[Array, Array]:
-    """The start of each span, and the matrices (span, power, pole) that give its polynomial."""
-    starts = knots[degree : -degree - 1]
-    spline = BSpline.construct_fast(knots, np.eye(len(knots) - degree - 1), degree)
-    factorials = np.cumprod([1, *range(1, degree + 1)])
-    return starts, np.stack([spline(starts, nu=n) / factorials[n] for n in range(degree + 1)], axis=1)
-
-
-def _powers(t: Array, count: int, order: int) -> Array:
-    """(n, order + 1, count): the powers of t, and their derivatives."""
-    powers = np.zeros((order + 1, count, len(t)))
-    powers[0, 0] = 1
-    for n in range(1, count):
-        powers[0, n] = powers[0, n - 1] * t
-    for derivative in range(1, order + 1):
-        powers[derivative, 1:] = powers[derivative - 1, :-1] * np.arange(1, count)[:, None]
-    return np.ascontiguousarray(powers.transpose(2, 0, 1))

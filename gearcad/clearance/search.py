@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from gearcad.clearance.field import Field
-from gearcad.geometry import Array, norm
+from gearcad.geometry import Array, norm, transform, transform_back
 from gearcad.model import Body
 
 U, V, ANGLE, SLIP = range(4)
@@ -42,16 +42,46 @@ def least_by(group: Array, values: Array, count: int) -> Array:
     return least
 
 
-def best_of_each(group: Array, values: Array) -> Array:
-    """The index of the least value in each group."""
+def best_of_each(group: Array, values: Array, count: int = 1) -> Array:
+    """The indices of the least values in each group, by group."""
     order = np.lexsort((values, group))
-    return order[np.r_[True, np.diff(group[order]) != 0]]
+    return order[np.arange(len(order)) - np.searchsorted(group[order], group[order]) < count]
+
+
+class Crowd:
+    """Bodies of one part as a single body, so that all are measured in one go.
+
+    Each member has a stretch of the input angle's range to itself.
+    """
+
+    _STRETCH = 1e4  # radians
+
+    def __init__(self, members: Sequence[Body]) -> None:
+        self.members = members
+
+    @classmethod
+    def join(cls, member: Array, angle: Array) -> Array:
+        return member * cls._STRETCH + angle
+
+    @classmethod
+    def split(cls, joined: Array) -> tuple[Array, Array]:
+        member = np.round(joined / cls._STRETCH).astype(int)
+        return member, joined - member * cls._STRETCH
+
+    def carry(self, points: Array, joined: Array, to_world: bool) -> Array:
+        member, angle = self.split(joined)
+        if len(set(self.members)) == 1:
+            return (self.members[0].to_world if to_world else self.members[0].to_own)(points, angle)
+        matrices = np.empty((*angle.shape, 4, 4))
+        for i in np.unique(member):
+            matrices[member == i] = self.members[i].matrix(angle[member == i])
+        return (transform if to_world else transform_back)(matrices, points)
 
 
 class Search:
     """Probes on the teeth of `body`, measured in the field of `other`."""
 
-    def __init__(self, body: Body, own: Field, other: Body, field: Field, slipping: Body | None) -> None:
+    def __init__(self, body: Crowd, own: Field, other: Crowd, field: Field, slipping: Crowd) -> None:
         self.body, self.own, self.other, self.field, self.slipping = body, own, other, field, slipping
         self.module = min(own.module, field.module)
         atlas = own.atlas
@@ -63,9 +93,7 @@ class Search:
         moved = own.repeat.position(atlas.rail[1:]) - own.repeat.position(atlas.rail[:-1])
         wound = np.minimum(abs(moved), abs(own.repeat.count - abs(moved))).sum()
         rows = 2 * int(np.clip(np.ceil(3 * wound / atlas.bands), 2, 16))
-        self._v = np.interp(
-            np.arange(rows * atlas.bands + 1) / rows, np.arange(atlas.bands + 1), atlas.breaks
-        )
+        self._v = np.interp(np.arange(rows * atlas.bands + 1) / rows, np.arange(atlas.bands + 1), atlas.breaks)
         column, v = (each.ravel() for each in np.meshgrid(np.arange(len(self._u)), self._v))
         self._grid = atlas.point(self._patch[column], self._u[column], v).reshape(len(self._v), -1, 3)
 
@@ -89,9 +117,7 @@ class Search:
         chunks = np.array_split(np.arange(len(row)), len(row) * self._grid.shape[1] // _BATCH + 1)
         points = np.concatenate(
             [
-                self._seen(
-                    self._grid[row[i]], tooth[i, None], angles[station[i], None], slips[station[i], None]
-                )
+                self._seen(self._grid[row[i]], tooth[i, None], angles[station[i], None], slips[station[i], None])
                 for i in chunks
             ]
         )
@@ -103,9 +129,7 @@ class Search:
             limit = least_by(station, gap.min(axis=1), len(angles))
         line, column = np.nonzero(gap <= limit[station, None] + margin)
         gap = gap[line, column]
-        group = (station[line] * self.own.repeat.count + tooth[line]) * self.own.atlas.patches + self._patch[
-            column
-        ]
+        group = (station[line] * self.own.repeat.count + tooth[line]) * self.own.atlas.patches + self._patch[column]
         group = np.unique(group, return_inverse=True)[1]
         good = gap <= least_by(group, gap, group.max() + 1)[group] + 0.02 * self.module
         line, column, group = line[good], column[good], group[good]
@@ -149,9 +173,9 @@ class Search:
 
     def _in_world(self, points: Array, tooth: Array, angle: Array, slip: Array) -> Array:
         steps = tooth + slip if self.slipping is self.body else tooth
-        return self.body.to_world(self.own.repeat.move(points, steps), angle)
+        return self.body.carry(self.own.repeat.move(points, steps), angle, to_world=True)
 
     def _seen(self, points: Array, tooth: Array, angle: Array, slip: Array) -> Array:
         """Points of the first tooth, carried to another tooth and on into the other body's frame."""
-        seen = self.other.to_own(self._in_world(points, tooth, angle, slip), angle)
+        seen = self.other.carry(self._in_world(points, tooth, angle, slip), angle, to_world=False)
         return self.field.repeat.move(seen, -slip) if self.slipping is self.other else seen

@@ -1,10 +1,12 @@
-"""The gauge for two toothed bodies, which works on their exact surfaces."""
+"""The gauge for toothed bodies, which works on their exact surfaces."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from gearcad.clearance.field import Field
 from gearcad.clearance.result import Reading
-from gearcad.clearance.search import ANGLE, SLIP, Probes, Search, U, V, least_by
+from gearcad.clearance.search import ANGLE, SLIP, Crowd, Probes, Search, U, V, best_of_each, least_by
 from gearcad.geometry import Array
 from gearcad.model import Body
 from gearcad.splines import ACCURACY
@@ -14,49 +16,62 @@ _FINALISTS = 12
 
 
 class ToothGauge:
-    def __init__(self, bodies: tuple[Body, Body], fields: tuple[Field, Field], slipping: Body) -> None:
+    """Measures any number of pairs of the same two parts at once. `slipping` is the side that may slip a tooth."""
+
+    def __init__(self, pairs: Sequence[tuple[Body, Body]], fields: tuple[Field, Field], slipping: int) -> None:
+        crowds = [Crowd([pair[side] for pair in pairs]) for side in (0, 1)]
         # Both ways round: a corner deep in a flank is deeper than that flank is in the corner.
-        self.searches = [Search(bodies[i], fields[i], bodies[1 - i], fields[1 - i], slipping) for i in (0, 1)]
-        self.module = self.searches[0].module
+        self.searches = [Search(crowds[i], fields[i], crowds[1 - i], fields[1 - i], crowds[slipping]) for i in (0, 1)]
+        self.pairs, self.module = len(pairs), self.searches[0].module
         self.uncertainty = (2 * ACCURACY + _PER_POSE) * self.module
 
-    def read(self, angles: Array) -> Reading:
-        """The gap at evenly spaced angles, and the least gap of the whole motion, between them included."""
-        gaps, found = np.full(len(angles), np.inf), []
+    def read(self, angles: Array) -> list[Reading]:
+        """For each pair the gap at evenly spaced angles, and the least gap of all, between them included."""
+        stations = self._stations(angles)
+        gaps, least = np.full(stations.size, np.inf), np.full(self.pairs, np.inf)
+        when, where = np.zeros(self.pairs), np.zeros((self.pairs, 3))
         for search in self.searches:
-            probes = search.scan(angles, np.zeros(len(angles)))
+            probes = search.scan(stations.ravel(), np.zeros(stations.size))
             search.descend(probes, (U, V), probes.station, _PER_POSE)
-            gaps = np.minimum(gaps, least_by(probes.station, probes.gap, len(angles)))
+            gaps = np.minimum(gaps, least_by(probes.station, probes.gap, stations.size))
             if len(angles) > 1:
-                probes = self._between(search, probes, (angles[1] - angles[0]) / 2)
-            best = probes[probes.gap.argmin(keepdims=True)]
-            found.append((float(best.gap[0]), float(best.at[0, ANGLE]), search.place(best)[0]))
-        return Reading(gaps, *min(found, key=lambda each: each[0]), self.uncertainty)
-
-    def _between(self, search: Search, probes: Probes, half_step: float) -> Probes:
-        """Let the probes with most to gain from it move through time as well."""
-        trials = probes.at[:, None] + np.outer([-half_step, half_step], np.eye(4)[ANGLE])
-        beside = search.measure(probes, trials)
-        hope = probes.gap - np.abs(beside - probes.gap[:, None]).max(axis=1)
-        ranks = [np.argsort(each)[:_FINALISTS] for each in (probes.gap, beside.min(axis=1), hope)]
-        probes = probes[np.unique(ranks)]
-        probes.step[:, ANGLE] = half_step
-        probes.step[:, :2] = np.maximum(probes.step[:, :2], 0.02)
-        search.descend(probes, (U, V, ANGLE), np.zeros(len(probes.gap), dtype=int), _FINAL)
-        return probes
+                probes = self._between(search, probes, len(angles), (angles[1] - angles[0]) / 2)
+            best = probes[best_of_each(probes.station // len(angles), probes.gap)]
+            better = best.gap < least
+            least[better], where[better] = best.gap[better], search.place(best)[better]
+            when[better] = Crowd.split(best.at[better, ANGLE])[1]
+        found = zip(gaps.reshape(stations.shape), least.tolist(), when.tolist(), where, strict=True)
+        return [Reading(*each, self.uncertainty) for each in found]
 
     def blocked(self, angles: Array) -> Array:
-        """At each input angle: does the slipping body meet the other before it has moved a pitch?"""
-        probes = self.searches[0].scan(angles, np.full(len(angles), 0.5), margin=0.01)
-        least = least_by(probes.station, probes.gap, len(angles))
+        """At each input angle: does the slipping body meet another before it has moved a pitch?"""
+        stations = self._stations(angles).T
+        probes = self.searches[0].scan(stations.ravel(), np.full(stations.size, 0.5), margin=0.01)
+        least = least_by(probes.station // self.pairs, probes.gap, len(angles))
         doubtful, slips = np.flatnonzero(least > 0), np.arange(10) / 10
         for search in self.searches if len(doubtful) else ():
-            probes = search.scan(np.repeat(angles[doubtful], len(slips)), np.tile(slips, len(doubtful)))
-            group = probes.station // len(slips)
-            near = probes.gap < 0.2 * self.module
-            if near.any():
-                probes, group = probes[near], group[near]
+            when, slip = np.broadcast_arrays(stations[doubtful, :, None], slips)
+            probes = search.scan(when.ravel(), slip.ravel())
+            probes = probes[probes.gap < 0.2 * self.module]
+            group = probes.station // (self.pairs * len(slips))
+            if len(group):
                 probes.step[:, SLIP] = slips[1] / 2
                 search.descend(probes, (U, V, SLIP), group, _PER_POSE)
             least[doubtful] = np.minimum(least[doubtful], least_by(group, probes.gap, len(doubtful)))
         return least <= self.uncertainty
+
+    def _stations(self, angles: Array) -> Array:
+        return Crowd.join(np.arange(self.pairs)[:, None], angles)
+
+    def _between(self, search: Search, probes: Probes, poses: int, half_step: float) -> Probes:
+        """Let the probes with most to gain from it move through time as well."""
+        trials = probes.at[:, None] + np.outer([-half_step, half_step], np.eye(4)[ANGLE])
+        beside = search.measure(probes, trials)
+        hope = probes.gap - np.abs(beside - probes.gap[:, None]).max(axis=1)
+        count = max(_FINALISTS // self.pairs, 1)
+        ranks = [best_of_each(probes.station // poses, each, count) for each in (probes.gap, beside.min(axis=1), hope)]
+        probes = probes[np.unique(np.concatenate(ranks))]
+        probes.step[:, ANGLE] = half_step
+        probes.step[:, :2] = np.maximum(probes.step[:, :2], 0.02)
+        search.descend(probes, (U, V, ANGLE), probes.station // poses, _FINAL if self.pairs == 1 else _PER_POSE / 2)
+        return probes

@@ -1,99 +1,80 @@
 """Check a mechanism over its cycle."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
-from gearcad.clearance.facets import Faceted, MeshGauge
-from gearcad.clearance.field import Field
+from gearcad.clearance.gauges import COARSE, FINE, USUAL, Gauges
 from gearcad.clearance.result import CheckResult, PairResult, Reading, Verdict
-from gearcad.clearance.teeth import ToothGauge
 from gearcad.geometry import Array
-from gearcad.meshes import triangulate
-from gearcad.model import Body, Mechanism, Pair, Part
-from gearcad.sampling import estimate_facets
-from gearcad.surface import Circle
+from gearcad.model import Mechanism, Pair
 
-POSES = 24
-_FACETS = 150_000  # the most that the check spends on one part, unless even the usual tolerance needs more
+_FIT_POSES = 8
+_SEVERITY = [Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.TOUCHING, Verdict.CLEAR]
 
 
-def check_mechanism(
-    mechanism: Mechanism, advance: Callable[[float], None] = lambda share: None
-) -> CheckResult:
+def check_mechanism(mechanism: Mechanism, advance: Callable[[float], None] = lambda share: None) -> CheckResult:
     """`advance` is told each share of the work as it is done."""
-    gauges = _Gauges(mechanism)
-    angles = np.arange(POSES) * mechanism.cycle / POSES if mechanism.cycle else np.zeros(1)
-    results = []
+    gauges = Gauges(mechanism)
+    angles = np.arange(mechanism.steps if mechanism.cycle else 1) * mechanism.cycle / mechanism.steps
+    groups = defaultdict(list)
     for pair in mechanism.pairs:
-        results.append(_check_pair(gauges, pair, angles))
-        advance(1 / len(mechanism.pairs))
+        groups[*(body.part for body in gauges.bodies(pair)), pair.fit, pair.crowns].append(pair)
+    results: list[PairResult] = []
+    for pairs in groups.values():
+        results += [_check_fit(gauges, pair) for pair in pairs] if pairs[0].fit else _check_mesh(gauges, pairs, angles)
+        advance(1 / len(groups))
 
-    severity = [Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.TOUCHING, Verdict.CLEAR]
+    def counts(result: PairResult) -> bool:
+        return not result.fit or result.verdict == Verdict.INTERFERENCE
 
-    def rank(result: PairResult) -> tuple[bool, int, float]:
-        harmless = result.fit and result.verdict != Verdict.INTERFERENCE
-        return harmless, severity.index(result.verdict), result.min_clearance
-
-    results.sort(key=rank)
-    worst = min(
-        (result for result in results if not rank(result)[0]),
-        key=lambda r: r.min_clearance,
-        default=results[0],
-    )
+    results.sort(key=lambda result: (not counts(result), _SEVERITY.index(result.verdict), result.min_clearance))
+    worst = min(filter(counts, results), key=lambda result: result.min_clearance, default=results[0])
     degrees = tuple(np.degrees(angles).tolist())
     return CheckResult(results[0].verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
 
 
-class _Gauges:
-    """Makes gauges, preparing each part once however many bodies and pairs it is in."""
-
-    def __init__(self, mechanism: Mechanism) -> None:
-        self.mechanism = mechanism
-        self._field = cache(lambda part: Field(part._splines, part.shape.blank))
-        self._mesh = cache(lambda part, tolerance: triangulate(part.shape, tolerance))
-
-    def teeth(self, pair: Pair) -> ToothGauge:
-        first, second = self._bodies(pair)
-        turning = [body for body in (first, second) if isinstance(body.part.shape.surface.repeat, Circle)]
-        slipping = next((body for body in turning if body.name == self.mechanism.output), turning[0])
-        return ToothGauge((first, second), (self._field(first.part), self._field(second.part)), slipping)
-
-    def meshes(self, pair: Pair, fine: bool) -> MeshGauge:
-        tolerances = [(body, self._tolerance(body.part, fine)) for body in self._bodies(pair)]
-        return MeshGauge(*(Faceted(body, self._mesh(body.part, each), each) for body, each in tolerances))
-
-    def _bodies(self, pair: Pair) -> tuple[Body, Body]:
-        return self.mechanism.body(pair.first), self.mechanism.body(pair.second)
-
-    def _tolerance(self, part: Part, fine: bool) -> float:
-        """The check's own, so that a coarse `tolerance` for the STL files does not blunt it."""
-        tolerance = self.mechanism.module / (4000 if fine else 100)
-        while (
-            tolerance < self.mechanism.module / 50
-            and estimate_facets(part.shape.surface, tolerance) > _FACETS
-        ):
-            tolerance *= 1.5
-        return tolerance
+def _check_mesh(gauges: Gauges, pairs: Sequence[Pair], angles: Array) -> list[PairResult]:
+    """Pairs of the same two parts share the work of driving: one that holds is enough."""
+    gauge = gauges.teeth(pairs)
+    readings = [_with_blanks(gauges, *each) for each in zip(pairs, gauge.read(angles), strict=True)]
+    jammed = any(reading.least < -reading.uncertainty for reading in readings)
+    engaged = jammed or gauges.mechanism.output is None or bool(gauge.blocked(angles).all())
+    return [_result(gauges, pair, reading, engaged) for pair, reading in zip(pairs, readings, strict=True)]
 
 
-def _check_pair(gauges: _Gauges, pair: Pair, angles: Array) -> PairResult:
-    engaged = True
-    if pair.fit:
-        reading = gauges.meshes(pair, fine=True).read(angles)
-    else:
-        gauge = gauges.teeth(pair)
-        reading = gauge.read(angles)
-        if reading.least >= -reading.uncertainty:
-            reading = _with_blanks(gauges, pair, reading)
-            engaged = gauges.mechanism.output is None or bool(gauge.blocked(angles).all())
+def _with_blanks(gauges: Gauges, pair: Pair, reading: Reading) -> Reading:
+    """The teeth are not all of a body: intersect the whole meshes, and look into any overlap too thick to
+    come from their facets."""
+    if reading.least < -reading.uncertainty:
+        return reading
+    gauge = gauges.meshes(pair, COARSE)
+    pieces = gauge.overlap(reading.angle).decompose()
+    if all(2 * piece.volume() <= gauge.uncertainty * piece.surface_area() for piece in pieces):
+        return reading
+    whole = gauges.meshes(pair, FINE).read(np.array([reading.angle]))
+    return replace(whole, gaps=np.minimum(reading.gaps, whole.least)) if whole.least < -whole.uncertainty else reading
 
+
+def _check_fit(gauges: Gauges, pair: Pair) -> PairResult:
+    first, second = gauges.bodies(pair)
+    angles = np.arange(_FIT_POSES) * (gauges.mechanism.period or gauges.mechanism.cycle) / _FIT_POSES
+    relative = np.linalg.solve(first.matrix(angles), second.matrix(angles))
+    if np.ptp(relative, axis=0).max() < 1e-9:
+        angles = angles[:1]
+    reading = gauges.meshes(pair, USUAL, filled=True).read(angles)
+    if reading.least < -reading.uncertainty:
+        reading = gauges.meshes(pair, USUAL).read(angles)
+    return _result(gauges, pair, replace(reading, gaps=np.empty(0)), engaged=True)
+
+
+def _result(gauges: Gauges, pair: Pair, reading: Reading, engaged: bool) -> PairResult:
     volume = 0.0
     if reading.least < -reading.uncertainty:
         verdict = Verdict.INTERFERENCE
-        volume = gauges.meshes(pair, fine=True).overlap(reading.angle).volume()
+        volume = gauges.meshes(pair, USUAL if pair.fit else FINE).overlap(reading.angle).volume()
     elif not engaged:
         verdict = Verdict.DISENGAGED
     else:
@@ -108,19 +89,4 @@ def _check_pair(gauges: _Gauges, pair: Pair, angles: Array) -> PairResult:
         tuple(reading.place.tolist()),
         volume,
         tuple(reading.gaps.tolist()),
-    )
-
-
-def _with_blanks(gauges: _Gauges, pair: Pair, reading: Reading) -> Reading:
-    """The teeth are not all of a body: intersect the whole meshes, and look into any overlap too thick
-    to come from their facets."""
-    gauge = gauges.meshes(pair, fine=False)
-    pieces = gauge.overlap(reading.angle).decompose()
-    if all(2 * piece.volume() <= gauge.uncertainty * piece.surface_area() for piece in pieces):
-        return reading
-    whole = gauges.meshes(pair, fine=True).read(np.array([reading.angle]))
-    return (
-        replace(whole, gaps=np.minimum(reading.gaps, whole.least))
-        if whole.least < -whole.uncertainty
-        else reading
     )

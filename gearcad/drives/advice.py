@@ -161,8 +161,6 @@ def _search(design: Design, fault: Infeasible, remedy: Vary, attempt: Attempt) -
         return _Cure(setting(good), ", and is the limit")
     grain = 10.0 ** (math.floor(math.log10(max(abs(good), 0.1))) - 1)
     outward = math.ceil if good > bad else math.floor
-    rounded = [
-        round(outward(good / step + math.copysign(0.1, good - bad)) * step, 9) for step in (grain, grain / 10)
-    ]
+    rounded = [round(outward(good / step + math.copysign(0.1, good - bad)) * step, 9) for step in (grain, grain / 10)]
     value = next(number for number in (*rounded, safe) if number == safe or passes(faults(number)))
     return _Cure(setting(value), f" (the limit is {round(good, 6):.4g})")

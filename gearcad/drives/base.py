@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import ValidationError
 
+from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.advice import Design, key_faults, refusal
 from gearcad.drives.rules import Keys, Number, Text
 from gearcad.errors import Change, DesignError, Infeasible, Vary
 from gearcad.model import Mechanism, Notice, Part, Values
-from gearcad.sampling import estimate_facets
 
 if TYPE_CHECKING:
     from gearcad.solids.shapes import Assembly
@@ -95,13 +95,19 @@ class Drive(Keys):
         """Make the parts and their motion, and fill in the data sheet. Raises `Infeasible`."""
         raise NotImplementedError
 
+    def _what_to_change(self, result: CheckResult) -> str:
+        """Advice on a verdict other than clear."""
+        if result.verdict == Verdict.TOUCHING:
+            return "Real teeth need some play: give a backlash."
+        if result.verdict == Verdict.DISENGAGED:
+            return "The teeth do not reach into each other: make them longer, or mount them nearer."
+        return "More backlash clears flanks that overlap, and shorter teeth clear tips."
+
     def _chord_error(self, sheet: Sheet, module: float) -> float:
         """The tolerance of the meshes."""
         tolerance = module / 400 if self.tolerance is None else self.tolerance
         if not module * 1e-5 <= tolerance <= module / 10:
-            problem = (
-                f"must be from module / 100000 to module / 10, here {module * 1e-5:g} to {module / 10:g} mm"
-            )
+            problem = f"must be from module / 100000 to module / 10, here {module * 1e-5:g} to {module / 10:g} mm"
             raise Infeasible("tolerance", problem, Change({"tolerance": module / 400}))
         sheet.resolved["tolerance"] = tolerance
         return tolerance
@@ -121,7 +127,7 @@ class Drive(Keys):
         try:
             Keys.__init__(self, **keys)
             for part in self.parts.values():
-                _limit_facets(part)
+                _limit_facets(part, self._mechanism.module)
         except ValidationError as error:
             return key_faults(type(self), keys, error)
         except Infeasible as fault:
@@ -129,14 +135,11 @@ class Drive(Keys):
         return []
 
 
-def _limit_facets(part: Part) -> None:
-    surface = part.shape.surface
-    facets = estimate_facets(surface, part.tolerance)
+def _limit_facets(part: Part, module: float) -> None:
+    facets = part._facets(part.tolerance)
     if facets > MOST_FACETS:
         problem = f"the {part.name} would take {facets:,.0f} facets, and at most {MOST_FACETS:,} are allowed"
-        raise Infeasible(
-            "tolerance", problem, Vary("tolerance", part.tolerance, surface.module / 10), code="facets"
-        )
+        raise Infeasible("tolerance", problem, Vary("tolerance", part.tolerance, module / 10), code="facets")
 
 
 def _plain(value: Any) -> Any:

@@ -12,7 +12,7 @@ from gearcad.drives.rules import Keys, Number
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry import Array, rotation, translation
 from gearcad.model import Body, Mechanism, Pair, Part
-from gearcad.surface import Blank
+from gearcad.shape import Corner
 
 MOST_TEETH = 5000
 FACE_WIDTHS = (0.01, 500.0)  # modules
@@ -28,9 +28,7 @@ HELIX_ANGLE = Number("Positive makes the pinion, or a lone gear, right-handed.",
 
 
 class GearKeys(Keys):
-    bore: Annotated[
-        float | None, Number("Diameter of the bore of an external gear.", 10, 0.001, 1e7, "mm")
-    ] = None
+    bore: Annotated[float | None, Number("Diameter of the bore of an external gear.", 10, 0.001, 1e7, "mm")] = None
     outer_diameter: Annotated[
         float | None, Number("Of a ring; by default 3 modules of rim behind the root.", 120, 0.001, 1e7, "mm")
     ] = None
@@ -77,7 +75,7 @@ def gear_blank(
     width: float,
     module: float,
     internal: bool,
-) -> tuple[Blank, dict[str, float]]:
+) -> tuple[tuple[Corner, ...], dict[str, float]]:
     """The bore of an external gear or the outside of a ring, and its entry in the data sheet."""
     keys = keys or GearKeys()
     key, other = ("outer_diameter", "bore") if internal else ("bore", "outer_diameter")
@@ -98,9 +96,7 @@ def gear_blank(
             f"it must be at {'least' if internal else 'most'} {max(limit, 0):.4f} mm"
         )
         safe = float(f"{max(usual, root_radius):.3g}")
-        raise Infeasible(
-            f"{table}.{key}", problem, *(Change({f"{table}.{key}": d}) for d in (safe, usual, None))
-        )
+        raise Infeasible(f"{table}.{key}", problem, *(Change({f"{table}.{key}": d}) for d in (safe, usual, None)))
     return ((diameter / 2, width), (diameter / 2, 0.0)), {key: diameter}
 
 
@@ -114,7 +110,7 @@ class Wheel:
 
     @property
     def teeth(self) -> int:
-        return self.part.shape.surface.repeat.count
+        return self.part.shape.crowns[0].repeat.count
 
 
 def lone_gear(wheel: Wheel, module: float) -> Mechanism:
@@ -123,7 +119,7 @@ def lone_gear(wheel: Wheel, module: float) -> Mechanism:
 
 def gear_pair(pinion: Wheel, mate: Wheel, distance: float, module: float) -> Mechanism:
     """The pinion on the Z axis, meshing toward +X with a wheel or a ring. Their faces share a middle."""
-    ring = mate.part.shape.surface.internal
+    ring = mate.part.shape.crowns[0].internal
     ratio = pinion.teeth / mate.teeth * (1 if ring else -1)
     # A ring has a space on +X; a wheel must turn one to -X.
     start = (0 if ring else math.pi + math.pi / mate.teeth) + ratio * pinion.lean - mate.lean
@@ -147,6 +143,4 @@ def _mounted(pinion: Wheel, mate: Wheel, pose: Any, module: float) -> Mechanism:
 
     first = Body(pinion.part.name, pinion.part, turning)
     second = Body(mate.part.name, mate.part, lambda angle: lifts[1] @ pose(angle))
-    return Mechanism(
-        [first, second], module, [Pair(first.name, second.name)], 2 * math.pi / pinion.teeth, second.name
-    )
+    return Mechanism([first, second], module, [Pair(first.name, second.name)], 2 * math.pi / pinion.teeth, second.name)

@@ -4,6 +4,9 @@ import math
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
+import numpy as np
+
+from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives import cylindrical
 from gearcad.drives.base import Drive, Sheet
 from gearcad.drives.cylindrical import GearKeys, PerGear, Wheel, each, resolved, vary
@@ -14,7 +17,7 @@ from gearcad.model import Mechanism, Part
 from gearcad.profiles import pairs
 from gearcad.profiles.involute import Gear, Tooth, basic_rack, tight_mesh
 from gearcad.profiles.rack import rack_surface
-from gearcad.surface import Shape
+from gearcad.shape import Shape
 
 INCH = 25.4
 
@@ -45,9 +48,7 @@ class Involute(Drive):
     ] = None
     teeth: Annotated[
         int | tuple[int, ...],
-        Number(
-            "Of one gear, or of a pair, pinion first.", [20, 40], 1, cylindrical.MOST_TEETH, "", True, (1, 2)
-        ),
+        Number("Of one gear, or of a pair, pinion first.", [20, 40], 1, cylindrical.MOST_TEETH, "", True, (1, 2)),
     ]
     face_width: Annotated[PerGear, cylindrical.FACE_WIDTH]
     pressure_angle: Annotated[float, Number("In the normal section.", 20, 1, 45, "degrees")] = 20.0
@@ -61,9 +62,7 @@ class Involute(Drive):
         float | None, Number("Where the pair is mounted; by default the tight mesh.", 60, 0.0001, 1e7, "mm")
     ] = None
     backlash: Annotated[float, cylindrical.BACKLASH] = 0.0
-    addendum: Annotated[PerGear, _in_modules("Tooth height above the shifted reference circle.", 1, 0, 5)] = (
-        1.0
-    )
+    addendum: Annotated[PerGear, _in_modules("Tooth height above the shifted reference circle.", 1, 0, 5)] = 1.0
     dedendum: Annotated[PerGear, _in_modules("Depth of the spaces below it.", 1.25, 0, 5)] = 1.25
     root_radius: Annotated[
         PerGear | None,
@@ -71,9 +70,7 @@ class Involute(Drive):
     ] = None
     tip_shortening: Annotated[
         PerGear | Literal["auto"],
-        _in_modules(
-            "Auto keeps the bottom clearance, and a ring's tips off the pinion's fillet.", 0, 0, 10, "auto"
-        ),
+        _in_modules("Auto keeps the bottom clearance, and a ring's tips off the pinion's fillet.", 0, 0, 10, "auto"),
     ] = "auto"
     cutter_teeth: Annotated[
         int | None,
@@ -107,7 +104,8 @@ class Involute(Drive):
         shop = GearShop(sheet, module, self._chord_error(sheet, module), names, gears, behind_shifts)
         cuts = self._shortening(shop)
 
-        teeth, wheels, radii = [], [], []
+        teeth: list[Tooth] = []
+        wheels, radii = [], []
         for index, (name, width) in enumerate(zip(names, widths, strict=True)):
             if name == "rack":
                 cuts[index] = cuts[index] or 0.0
@@ -157,9 +155,7 @@ class Involute(Drive):
         for table in ("pinion", "wheel", "ring", "gear"):
             if (keys := getattr(self, table)) is not None and table not in tables:
                 given = {key: value for key, value in dict(keys).items() if value is not None}
-                moves = [
-                    Change({table: None, name: given}) for name in reversed(names) if not getattr(self, name)
-                ]
+                moves = [Change({table: None, name: given}) for name in reversed(names) if not getattr(self, name)]
                 problem = f"is no part of this drive, which has {' and '.join(names)}"
                 raise Infeasible(table, problem, *moves, Change({table: None}))
         for key, wrong, problem in (
@@ -182,15 +178,11 @@ class Involute(Drive):
         if self.internal and teeth[-1] <= (teeth[0] if count == 2 else 3):
             what = f"its pinion of {teeth[0]}" if count == 2 else "a cutter"
             problem = f"a ring of {teeth[-1]} teeth is too small for {what}; it needs more teeth than that"
-            raise Infeasible(
-                "teeth", problem, Change({"teeth": [*teeth[:-1], max(2 * teeth[0], teeth[0] + 30)]})
-            )
+            raise Infeasible("teeth", problem, Change({"teeth": [*teeth[:-1], max(2 * teeth[0], teeth[0] + 30)]}))
         shifts = each("profile_shift", self.profile_shift or 0.0, count)
         if self.rack and shifts[-1]:
             if count == 1 or isinstance(self.profile_shift, tuple):
-                raise Infeasible(
-                    "profile_shift", "must be 0 on a rack", Change({"profile_shift": [*shifts[:-1], 0]})
-                )
+                raise Infeasible("profile_shift", "must be 0 on a rack", Change({"profile_shift": [*shifts[:-1], 0]}))
             shifts[-1] = 0.0
         columns = [each(key, getattr(self, key), count) for key in ("addendum", "dedendum", "root_radius")]
         return [
@@ -220,15 +212,9 @@ class Involute(Drive):
             if distance <= least * (1 + 1e-6):
                 problem = f"no profile shifts bring these gears nearer than {least:.4f} mm"
                 raise Infeasible("center_distance", problem, Change({"center_distance": round(usual, 4)}))
-            *found, equal = pairs.shifts_for_distance(
-                pinion, mate, distance / module, self.tip_shortening == "auto"
-            )
+            *found, equal = pairs.shifts_for_distance(pinion, mate, distance / module, self.tip_shortening == "auto")
             shifts = found[0], found[1]
-            how = (
-                "split for equal specific sliding"
-                if equal
-                else "split as near equal sliding as the tips allow"
-            )
+            how = "split for equal specific sliding" if equal else "split as near equal sliding as the tips allow"
         sheet.note(
             "profile_shift",
             f"profile_shift is [{shifts[0]:.4f}, {shifts[1]:.4f}], solved for the center distance and {how}.",
@@ -241,9 +227,7 @@ class Involute(Drive):
             return each("tip_shortening", self.tip_shortening, len(shop.gears))
         loss = pairs.bottom_clearance_loss(*shop.gears) if shop.names[-1] == "wheel" else 0.0
         if loss > 1e-9:
-            message = (
-                f"The tips of both gears are shortened by {loss:.4g} modules, to keep the bottom clearance."
-            )
+            message = f"The tips of both gears are shortened by {loss:.4g} modules, to keep the bottom clearance."
             shop.sheet.note("tip_shortening", message)
         return [None if gear.internal else loss for gear in shop.gears]
 
@@ -253,9 +237,7 @@ class Involute(Drive):
         usual = shop.gears[0].teeth if len(shop.gears) == 2 else max(teeth - 10, 2 * teeth // 3)
         cutter = shop.sheet.resolved["cutter_teeth"] = self.cutter_teeth or usual
         if cutter >= teeth:
-            raise Infeasible(
-                "cutter_teeth", f"must be under the ring's {teeth}", Change({"cutter_teeth": usual})
-            )
+            raise Infeasible("cutter_teeth", f"must be under the ring's {teeth}", Change({"cutter_teeth": usual}))
         return cutter
 
     def _rack(self, shop: GearShop, shortening: float, width: float) -> tuple[Wheel, float]:
@@ -263,9 +245,7 @@ class Involute(Drive):
         gear = shop.gears[index]
         addendum = gear.addendum - shortening
         whole_depth = module * (addendum + gear.dedendum)
-        usual, least = (
-            whole_depth + module * rim for rim in (cylindrical.USUAL_RIM, cylindrical.THINNEST_RIM)
-        )
+        usual, least = (whole_depth + module * rim for rim in (cylindrical.USUAL_RIM, cylindrical.THINNEST_RIM))
         height = getattr(self.rack, "height", None) or usual
         if height < least:
             problem = f"{height:g} mm leaves nothing behind the teeth; it must be at least {least:.4f} mm"
@@ -291,36 +271,26 @@ class Involute(Drive):
             if mesh is None:
                 shifts = [pinion.shift, mate.shift]
                 remedy = vary("profile_shift", shifts, 1, 0.5 - mate.outward * pinion.shift)
-                raise Infeasible(
-                    "profile_shift", "leaves play at any center distance", remedy, code="no mesh"
-                )
+                raise Infeasible("profile_shift", "leaves play at any center distance", remedy, code="no mesh")
             distance = module * mesh[0]
         angle = pairs.working_pressure_angle(pinion, mate, distance / module)
         shop.sheet.values["ratio"] = -mate.outward * mate.teeth / pinion.teeth
-        self._mesh_values(
-            shop, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module)
-        )
+        self._mesh_values(shop, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
         return cylindrical.gear_pair(wheels[0], wheels[1], distance, module)
 
-    def _rack_pair(
-        self, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear, fillet: float
-    ) -> Mechanism:
+    def _rack_pair(self, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear, fillet: float) -> Mechanism:
         module, radius = shop.module, shop.module * pinion.gear.reference_radius
         distance = self.center_distance or radius + module * pinion.gear.shift
         if rack.teeth < 3:
             remedy = Change({"teeth": [pinion.gear.teeth, 10]})
-            raise Infeasible(
-                "teeth", "a rack needs at least 3 teeth to carry a pinion through a cycle", remedy
-            )
+            raise Infeasible("teeth", "a rack needs at least 3 teeth to carry a pinion through a cycle", remedy)
         form_depth = rack.dedendum - fillet * (1 - math.sin(rack.pressure_angle))
         ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
         shop.sheet.values["travel_per_turn"] = 2 * math.pi * radius
         self._mesh_values(shop, wheels, distance, rack.transverse_pressure_angle, ratio)
         return cylindrical.rack_pair(wheels[0], wheels[1], distance, radius, module)
 
-    def _mesh_values(
-        self, shop: GearShop, wheels: list[Wheel], distance: float, angle: float, ratio: float
-    ) -> None:
+    def _mesh_values(self, shop: GearShop, wheels: list[Wheel], distance: float, angle: float, ratio: float) -> None:
         width = min(wheel.width for wheel in wheels) / (2 if self.herringbone else 1)
         overlap = width * abs(math.sin(math.radians(self.helix_angle))) / (math.pi * shop.module)
         shop.sheet.resolved["center_distance"] = distance
@@ -332,3 +302,24 @@ class Involute(Drive):
             "backlash": self.backlash,
         }
         warn_of_contact_ratio(shop.sheet, ratio, overlap)
+
+    def _what_to_change(self, result: CheckResult) -> str:
+        design, module = self.design, self.values["module"]
+        shifts = np.broadcast_to(design["profile_shift"], 2).tolist()
+        pinion, mate = (replace(gear, shift=shift) for gear, shift in zip(self._gears(module), shifts, strict=True))
+        mesh = (pinion.reference_radius + pinion.shift,) if self.rack else tight_mesh(pinion, mate)
+        crowded = mate.outward * (module * mesh[0] - design["center_distance"]) if mesh else 0.0
+        overlap = result.verdict == Verdict.INTERFERENCE
+        if mesh and not result.passed and (crowded if overlap else -crowded) > 1e-6 * module:
+            return (
+                f"These gears are made for a center_distance of {module * mesh[0]:.4f} mm. Mount them there, "
+                "or leave out profile_shift to have it solved for this one."
+            )
+        if overlap and self.internal:
+            return (
+                "The tips strike outside the line of action. More teeth of difference, a larger profile_shift on "
+                "the ring, a larger pressure_angle or more tip_shortening clears them."
+            )
+        if overlap:
+            return "The tips reach the mate's root or fillet: use a smaller addendum or root_radius, or more dedendum."
+        return super()._what_to_change(result)

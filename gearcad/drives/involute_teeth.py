@@ -11,7 +11,8 @@ from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.model import Part
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, external_tooth, ring_tooth
 from gearcad.profiles.pairs import least_ring_tip_radius
-from gearcad.surface import Shape, helical_surface
+from gearcad.shape import Shape
+from gearcad.surface import helical_surface
 
 THIN_TIP = 0.2  # modules
 LOW_CONTACT_RATIO = 1.1
@@ -43,9 +44,7 @@ class GearShop:
             )
         return tooth
 
-    def ring(
-        self, index: int, shortening: float | None, pinion: Tooth | None, cutter: int
-    ) -> tuple[Tooth, float]:
+    def ring(self, index: int, shortening: float | None, pinion: Tooth | None, cutter: int) -> tuple[Tooth, float]:
         """The ring's tooth, and by how much its tip was shortened. None keeps it off the pinion's fillet."""
         gear, name = self.gears[index], self.names[index]
         if shortening is None:
@@ -92,9 +91,7 @@ class GearShop:
             "tip_thickness": module * tip,
             "face_width": width,
         }
-        return Wheel(
-            Part(name, Shape(surface, blank), self.tolerance, values | sizes), width, twist * width / 2
-        )
+        return Wheel(Part(name, Shape(surface, blank), self.tolerance, values | sizes), width, twist * width / 2)
 
     def remark(self, index: int, tip_thickness: float, root_radius: float) -> None:
         name = self.names[index]
@@ -119,9 +116,7 @@ class GearShop:
             key, remedies = self._remedies(index, fault.code, shortening)
             problem = f"the {self.names[index]} cannot be cut: {fault}"
             if self.behind_shifts and "profile_shift" in key:
-                problem += (
-                    f", at the shift of {self.gears[index].shift:.4f} that {self.behind_shifts.key} needs"
-                )
+                problem += f", at the shift of {self.gears[index].shift:.4f} that {self.behind_shifts.key} needs"
                 remedies = [
                     self.behind_shifts,
                     *(r for r in remedies if getattr(r, "key", "") != "profile_shift"),

@@ -64,7 +64,7 @@ class Number(Rule):
             raise ValueError
         if not math.isfinite(value) or (self.whole and value != round(value)):
             raise ValueError
-        return round(value) if self.whole else float(value)
+        return int(float(value)) if self.whole else float(value)
 
     def describe(self) -> str:
         noun = "whole number" if self.whole else "number"
@@ -77,15 +77,11 @@ class Number(Rule):
 
     def repairs(self, value: Any) -> list[Any]:
         def within(one: Any) -> float:
-            number = min(
-                max(float(one.replace(",", ".") if isinstance(one, str) else one), self.low), self.high
-            )
+            number = min(max(float(one.replace(",", ".") if isinstance(one, str) else one), self.low), self.high)
             return round(number) if self.whole else number
 
         try:
-            fixed = self.clean(
-                [within(each) for each in value] if isinstance(value, list | tuple) else within(value)
-            )
+            fixed = self.clean([within(each) for each in value] if isinstance(value, list | tuple) else within(value))
         except (TypeError, ValueError, OverflowError):
             return [self.example]
         at_limit = bool(set(np.ravel(fixed)) & {self.low, self.high}) or isinstance(value, bool)

@@ -51,9 +51,7 @@ def _toml(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         last = f"line {len(text.rstrip().splitlines())}, its end"
         problem = str(error).replace("end of document", last)
-        raise DesignError(
-            f'is not valid TOML: {problem}. Lines read like module = 2.5 or kind = "involute".'
-        ) from None
+        raise DesignError(f'is not valid TOML: {problem}. Lines read like module = 2.5 or kind = "involute".') from None
 
 
 def _saved_design(text: str) -> dict[str, Any]:

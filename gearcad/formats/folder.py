@@ -84,8 +84,7 @@ def _uninterrupted() -> Iterator[None]:
         return
     held: list[int] = []
     before = {
-        each: signal.signal(each, lambda number, _: held.append(number))
-        for each in (signal.SIGINT, signal.SIGTERM)
+        each: signal.signal(each, lambda number, _: held.append(number)) for each in (signal.SIGINT, signal.SIGTERM)
     }
     try:
         yield

@@ -14,7 +14,7 @@ from gearcad.errors import DesignError
 from gearcad.formats.names import step_name
 from gearcad.geometry import Array
 from gearcad.model import Mechanism
-from gearcad.surface import Blank
+from gearcad.shape import Shape
 
 if TYPE_CHECKING:
     from gearcad.splines import SplineSurface
@@ -28,7 +28,7 @@ class _Order:
     """A drive as plain data."""
 
     name: str
-    parts: dict[str, tuple[SplineSurface, Blank]]
+    parts: dict[str, Shape[SplineSurface]]
     bodies: list[tuple[str, str, Array]]
 
     def fill(self) -> Files:
@@ -39,7 +39,7 @@ class _Order:
         def product(part: str) -> str:
             return step_name(f"{self.name}-{part}")
 
-        solids = {product(part): build(*shape) for part, shape in self.parts.items()}
+        solids = {product(part): build(shape) for part, shape in self.parts.items()}
         files = {part: part_file(product(part), solids[product(part)]) for part in self.parts}
         if len(self.bodies) > 1:
             bodies = [(product(body), product(part), matrix) for body, part, matrix in self.bodies]
@@ -52,7 +52,7 @@ class StepWriter:
 
     def start(self, name: str, mechanism: Mechanism) -> Callable[[], Files]:
         """Returns the call that waits for the files: one for each part, and the assembly."""
-        parts = {key: (part._splines, part.shape.blank) for key, part in mechanism.parts.items()}
+        parts = {key: part._splines for key, part in mechanism.parts.items()}
         bodies = [(body.name, body.part.name, body.matrix(0)) for body in mechanism.bodies]
         return self._place(_Order(name, parts, bodies))
 

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
-from gearcad.drives import Drive
+from gearcad.drives import KINDS, Drive
 from gearcad.drives.rules import Keys, Table, written
 
 
@@ -23,22 +23,20 @@ def new_design(kind: type[Drive]) -> str:
         if isinstance(rule, Table) and rule.other is None:
             if key in parts:
                 tables += ["", f"# [{key}]"]
-                tables += [
-                    f"# {name} = {written(own.example)}  # {own.doc}"
-                    for name, own in rule.keys.rules().items()
-                ]
+                tables += [f"# {name} = {written(own.example)}  # {own.doc}" for name, own in rule.keys.rules().items()]
         elif key not in kind.template:
             default = kind.model_fields[key].default
             lines.append(f"# {key} = {written(rule.example if default is None else default)}  # {rule.doc}")
     return "\n".join(lines + tables) + "\n"
 
 
-def reference(kind: type[Drive]) -> str:
-    """Every key as a row of a Markdown table."""
-    return (
-        "\n".join(["| Key | Value | Default | Meaning |", "| --- | --- | --- | --- |", *_rows(kind, "")])
-        + "\n"
-    )
+def manual() -> str:
+    """Every key of every kind, in Markdown."""
+    lines = ["# Keys", "", "Made from the models by `python docs/refresh.py keys`. Lists name the pinion first."]
+    for name, kind in KINDS.items():
+        lines += ["", f'## `kind = "{name}"`', "", "| Key | Value | Default | Meaning |", "| --- | --- | --- | --- |"]
+        lines += _rows(kind, "")
+    return "\n".join(lines) + "\n"
 
 
 def _rows(model: type[Keys], prefix: str) -> Iterator[str]:
@@ -48,13 +46,7 @@ def _rows(model: type[Keys], prefix: str) -> Iterator[str]:
         rule, field = rules[key], model.model_fields[key]
         if isinstance(rule, Table):
             tables.setdefault(rule.keys, []).append(key)
-        default = (
-            "required"
-            if field.is_required()
-            else ""
-            if field.default is None
-            else f"`{written(field.default)}`"
-        )
+        default = "required" if field.is_required() else "" if field.default is None else f"`{written(field.default)}`"
         value = "a table" if isinstance(rule, Table) and not rule.other else rule.describe()
         yield f"| {prefix}`{key}` | {value} | {default} | {rule.doc} |"
     for inner, names in tables.items():

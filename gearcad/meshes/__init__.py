@@ -1,5 +1,5 @@
 """Closed triangle meshes, straight from the tooth surface."""
 
-from gearcad.meshes.bodies import as_manifold, triangulate
+from gearcad.meshes.bodies import arrays, as_manifold, triangulate
 
-__all__ = ["as_manifold", "triangulate"]
+__all__ = ["arrays", "as_manifold", "triangulate"]

@@ -1,56 +1,106 @@
-"""Mesh a shape: the teeth as a grid, the blank as rings, and the two end faces between them."""
+"""Mesh a shape: the teeth as a grid, the blank as rings, and the flat faces between them."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import manifold3d
 import numpy as np
 import trimesh
+from manifold3d import Manifold, OpType
 
-from gearcad.geometry import Array, norm, xyz
+from gearcad.geometry import Array, norm, xy, xyz
 from gearcad.sampling import outline, sample, split_back
-from gearcad.surface import Blank, Shape
+from gearcad.shape import Corner, Loop, Prism, Shape, flats
+from gearcad.surface import ToothSurface
 
 LEAST_SEGMENTS = 48
 
 
-def triangulate(shape: Shape, tolerance: float) -> trimesh.Trimesh:
+def triangulate(shape: Shape[ToothSurface], tolerance: float) -> trimesh.Trimesh:
     """One closed, welded, outward-facing body, within `tolerance` millimeters of the true one."""
-    surface = shape.surface
-    grid = sample(surface, tolerance)
-    points = outline(surface, grid)
-    own = split_back(surface, grid)
-    falling = np.concatenate([np.tile(grid.falling[:own], (surface.repeat.count, 1)), grid.falling[own:]])
-    # STL holds float32, in which closer points would fall together.
-    index = _welded(points, min(tolerance / 10, max(tolerance / 100, 1e-6 * np.abs(points).max())))
-    rings, circles = _rings(shape.blank, tolerance, first=index.size)
-    vertices = np.concatenate([points.reshape(-1, 3), rings])
-
-    faces = [_tube(index, falling)]
-    for upper, lower in pairwise(circles):
-        faces.append(_tube(np.stack([upper, lower], axis=1), np.zeros((len(upper), 1), dtype=bool)))
-    for row, circle in ((0, circles[-1:]), (-1, circles[:1])):
-        loops = [_distinct(loop) for loop in (index[:, row], *circle)]
-        cap = _cap(vertices, loops[::-1] if surface.internal else loops)
-        faces.append(cap[:, ::-1] if (row == 0) != surface.internal else cap)
-    triangles = np.concatenate(faces)
-    triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
-    used, triangles = np.unique(triangles[:, ::-1] if surface.internal else triangles, return_inverse=True)
-    return trimesh.Trimesh(vertices[used], triangles.reshape(-1, 3), process=False)
+    vertices, faces = _Mesher(tolerance).body(shape)
+    if shape.features:
+        body = as_manifold(vertices, faces)
+        for adds, features in groupby(shape.features, lambda feature: feature.adds):
+            tools = [_tool(feature.tool, tolerance).transform(feature.matrix[:3]) for feature in features]
+            body = Manifold.batch_boolean([body, *tools], OpType.Add if adds else OpType.Subtract)
+        vertices, faces = arrays(body.as_original().simplify(_nearest(vertices, tolerance) / 4))
+    return trimesh.Trimesh(vertices, faces, process=False)
 
 
-def as_manifold(vertices: Array, faces: Array) -> manifold3d.Manifold:
+def as_manifold(vertices: Array, faces: Array) -> Manifold:
     """In double precision: trimesh's own booleans pass float32, too coarse for microns on a large gear."""
-    mesh = manifold3d.Mesh64(np.array(vertices, dtype=np.float64), np.array(faces, dtype=np.uint64))
-    body = manifold3d.Manifold(mesh)
+    body = Manifold(manifold3d.Mesh64(np.array(vertices, dtype=np.float64), np.array(faces, dtype=np.uint64)))
     if body.status() != manifold3d.Error.NoError:
         raise ValueError(f"a mesh is not a closed body: {body.status().name}")
     return body
+
+
+def arrays(body: Manifold) -> tuple[Array, Array]:
+    mesh = body.to_mesh64()
+    return np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, dtype=np.int64)
 
 
 def circle_segments(radius: float, tolerance: float) -> int:
     """A multiple of four, so that the polygon has the circle's full size along X and Y."""
     needed = np.pi / np.arccos(max(1 - 0.9 * tolerance / radius, 0))
     return 4 * int(np.ceil(max(needed, LEAST_SEGMENTS) / 4))
+
+
+class _Mesher:
+    def __init__(self, tolerance: float) -> None:
+        self.tolerance = tolerance
+        self.vertices = np.empty((0, 3))
+        self.faces: list[Array] = []
+
+    def body(self, shape: Shape[ToothSurface]) -> tuple[Array, Array]:
+        ends = [self._turned(wall) if isinstance(wall, list) else self._teeth(wall) for wall in shape.walls()]
+        for _, loops, up in flats(ends):
+            loops = [loops[0], *(loop[::-1] for loop in loops[1:])]
+            polygons = [np.ascontiguousarray(self.vertices[loop, :2]) for loop in loops]
+            cap = np.concatenate(loops)[manifold3d.triangulate(polygons)]
+            self.faces.append(cap if up else cap[:, ::-1])
+        faces = np.concatenate(self.faces)
+        used, faces = np.unique(faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)], return_inverse=True)
+        return self.vertices[used], faces.reshape(-1, 3)
+
+    def _add(self, points: Array) -> int:
+        first = len(self.vertices)
+        self.vertices = np.concatenate([self.vertices, points.reshape(-1, 3)])
+        return first
+
+    def _teeth(self, surface: ToothSurface) -> tuple[Loop, Loop]:
+        grid = sample(surface, self.tolerance)
+        points, own = outline(surface, grid), split_back(surface, grid)
+        falling = np.concatenate([np.tile(grid.falling[:own], (surface.repeat.count, 1)), grid.falling[own:]])
+        index = self._add(points) + _welded(points, _nearest(points, self.tolerance))
+        faces = _tube(index, falling)
+        self.faces.append(faces[:, ::-1] if surface.internal else faces)
+        low, high = (
+            Loop(loop[loop != np.roll(loop, 1)], abs(xy(self.vertices[loop])).mean(), self.vertices[loop[0], 2])
+            for loop in (index[:, 0], index[:, -1])
+        )
+        return (high, low) if surface.internal else (low, high)
+
+    def _turned(self, corners: list[Corner]) -> tuple[Loop, Loop]:
+        radius, z = np.array(corners).T
+        count = circle_segments(max(radius.max(), self.tolerance), self.tolerance)
+        first = self._add(xyz(radius[:, None] * np.exp(2j * np.pi * np.arange(count) / count), z[:, None]))
+        circles = first + count * np.arange(len(corners))[:, None] + np.arange(count) * (radius[:, None] > 0)
+        self.faces += [_tube(np.stack(pair, axis=1), np.zeros((count, 1), dtype=bool)) for pair in pairwise(circles)]
+        return Loop(circles[0], *corners[0]), Loop(circles[-1], *corners[-1])
+
+
+def _tool(tool: Shape[ToothSurface] | Prism, tolerance: float) -> Manifold:
+    if isinstance(tool, Prism):
+        section = manifold3d.CrossSection([[(corner.real, corner.imag) for corner in map(complex, tool.outline)]])
+        return section.extrude(tool.top - tool.bottom).translate((0, 0, tool.bottom))
+    mesh = triangulate(tool, tolerance)
+    return as_manifold(mesh.vertices, mesh.faces)
+
+
+def _nearest(points: Array, tolerance: float) -> float:
+    """How near two vertices may be. STL holds float32, in which nearer ones could fall together."""
+    return min(tolerance / 10, max(tolerance / 100, 1e-6 * np.abs(points).max()))
 
 
 def _welded(points: Array, nearest: float) -> Array:
@@ -62,17 +112,6 @@ def _welded(points: Array, nearest: float) -> Array:
     return np.where(column < columns, column, column[0]) * rows + np.arange(rows)
 
 
-def _rings(blank: Blank, tolerance: float, first: int) -> tuple[Array, list[Array]]:
-    """The vertices of a circle at each corner of the blank, and their numbers from `first` on."""
-    if not blank:
-        return np.empty((0, 3)), []
-    radius, z = np.array(blank).T
-    count = circle_segments(radius.max(), tolerance)
-    points = xyz(radius[:, None] * np.exp(2j * np.pi * np.arange(count) / count), z[:, None])
-    numbers = first + count * np.arange(len(blank))[:, None] + np.arange(count) * (radius[:, None] > 0)
-    return points.reshape(-1, 3), list(numbers)
-
-
 def _tube(index: Array, falling: Array) -> Array:
     """Triangles over a grid of vertex numbers (columns, rows) whose last column adjoins its first."""
     following = np.roll(index, -1, axis=0)
@@ -80,14 +119,3 @@ def _tube(index: Array, falling: Array) -> Array:
     first = np.stack([a, b, np.where(falling, d, c)], axis=-1)
     second = np.stack([np.where(falling, b, a), c, d], axis=-1)
     return np.concatenate([first.reshape(-1, 3), second.reshape(-1, 3)])
-
-
-def _distinct(loop: Array) -> Array:
-    return loop[loop != np.roll(loop, 1)]
-
-
-def _cap(vertices: Array, loops: list[Array]) -> Array:
-    """Triangles that face +Z and fill the first of some counterclockwise loops, less the others."""
-    loops = [loops[0], *(loop[::-1] for loop in loops[1:] if len(loop))]
-    triangles = manifold3d.triangulate([np.ascontiguousarray(vertices[loop, :2]) for loop in loops])
-    return np.concatenate(loops)[triangles]

@@ -57,9 +57,7 @@ def _base_pitches(pinion: Tooth, start: float, end: float) -> float:
     return max(length, 0) * gear.teeth / (2 * math.pi * gear.base_radius)
 
 
-def shifts_for_distance(
-    pinion: Gear, mate: Gear, distance: float, shorten: bool
-) -> tuple[float, float, bool]:
+def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool) -> tuple[float, float, bool]:
     """The shifts that mesh tightly at a center distance, and whether they slide equally.
 
     The specific sliding at the two roots is equal when ρ1A ρ1E z2² = ρ2A ρ2E z1², with ρ the radii of

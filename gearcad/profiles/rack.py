@@ -39,9 +39,7 @@ def straight_rack(
     ]
 
 
-def hobbed_section(
-    rack: Sequence[Edge], teeth: int, helix_angle: float, shift: float, tip_radius: float
-) -> Section:
+def hobbed_section(rack: Sequence[Edge], teeth: int, helix_angle: float, shift: float, tip_radius: float) -> Section:
     """The tooth that a rack leaves as it rolls past a blank."""
     radius = teeth / (2 * np.cos(helix_angle))
     if radius + shift + rack[-1](np.ones(1))[0][0].real < 0.05:
@@ -67,7 +65,7 @@ def rack_surface(
     if tip.imag < 5e-4:
         raise ProfileFault("pointed", "its teeth come to a point before they reach their full height")
     middle = complex(foot.real, np.pi / 2)
-    edges = [*rack, Line(foot, middle, 1)]
+    edges: list[Edge] = [*rack, Line(foot, middle, 1)]
     down = [edge for edge in edges if abs(np.diff(edge(np.array([0.0, 1.0]))[0])[0]) > SHORTEST]
 
     def forward(edge: Edge) -> Curve:

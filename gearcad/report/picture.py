@@ -37,24 +37,18 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None) -> byte
     low, high = points.min(axis=0) - reach / 2, points.max(axis=0) + reach / 2
     whole.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     whole.set_axis_off()
-    whole.add_patch(
-        Rectangle((x - 1.3 * reach, y - reach), 2.6 * reach, 2 * reach, fill=False, linewidth=0.8)
-    )
+    whole.add_patch(Rectangle((x - 1.3 * reach, y - reach), 2.6 * reach, 2 * reach, fill=False, linewidth=0.8))
     zone.set(xlim=(x - 1.3 * reach, x + 1.3 * reach), ylim=(y - reach, y + reach))
     zone.set_xlabel(f"mm, in the section at z = {section.height:.4g} mm")
     zone.ticklabel_format(useOffset=False)
-    legend = [
-        Patch(facecolor=color, edgecolor="black", linewidth=0.5, label=part) for part, color in colors.items()
-    ]
+    legend = [Patch(facecolor=color, edgecolor="black", linewidth=0.5, label=part) for part, color in colors.items()]
     legend += [Patch(facecolor=OVERLAP, label="overlap")] if section.overlap else []
     figure.legend(handles=legend, loc="lower left", ncols=6, frameon=False)
 
     if result:
         pair = result.pairs[0]
         kind = "overlap" if result.verdict == "interference" else "gap"
-        zone.plot(
-            x, y, "o", markersize=16, markerfacecolor="none", markeredgecolor=OVERLAP, markeredgewidth=2
-        )
+        zone.plot(x, y, "o", markersize=16, markerfacecolor="none", markeredgecolor=OVERLAP, markeredgewidth=2)
         zone.annotate(
             f"{kind} {length(abs(pair.min_clearance), pair.uncertainty)}",
             (x, y),

@@ -39,7 +39,10 @@ def checked(drive: Drive, result: CheckResult | None) -> Record:
         }
         for angle in np.linspace(0, mechanism.cycle, _POSES + 1 if mechanism.cycle else 1)
     ]
-    return data_sheet(drive) | {"check": result.as_dict() if result else None, "poses": poses}
+    check = None
+    if result:
+        check = result.as_dict() | {"advice": "" if result.verdict == "clear" else drive._what_to_change(result)}
+    return data_sheet(drive) | {"check": check, "poses": poses}
 
 
 def as_json(record: Record | list[Record]) -> str:

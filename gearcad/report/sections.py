@@ -7,9 +7,8 @@ from manifold3d import CrossSection
 
 from gearcad.clearance.result import PairResult
 from gearcad.geometry import Array
-from gearcad.meshes import as_manifold, triangulate
+from gearcad.meshes import as_manifold
 from gearcad.model import Mechanism
-from gearcad.sampling import estimate_facets
 
 _FACETS = 400_000
 
@@ -27,9 +26,7 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     angle = np.radians(pair.input_angle) if pair else 0.0
     solids = {}
     for name, part in mechanism.parts.items():
-        tolerance = mechanism.module / 200
-        tolerance *= max(1, estimate_facets(part.shape.surface, tolerance) / _FACETS)
-        mesh = triangulate(part.shape, min(tolerance, mechanism.module / 10))
+        mesh = part._triangulated(part._affordable(mechanism.module / 500, _FACETS, mechanism.module / 20))
         solids[name] = as_manifold(mesh.vertices, mesh.faces)
     posed = {body.name: solids[body.part.name].transform(body.matrix(angle)[:3]) for body in mechanism.bodies}
 
@@ -44,9 +41,9 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     loops = [(body.part.name, slices[body.name].to_polygons()) for body in mechanism.bodies]
 
     if pair:
-        place = pair.place
+        place = np.array(pair.place)
     else:
-        surface = mechanism.bodies[0].part.shape.surface
+        surface = mechanism.bodies[0].part.shape.crowns[0]
         tip = surface.patches[len(surface.patches) // 2 - 1](np.array(0.5), np.array(0.5))
         place = mechanism.bodies[0].to_world(tip, angle)
     return Section(loops, overlap.to_polygons(), (place[0], place[1]), height)

@@ -49,9 +49,7 @@ def _table(console: Console, columns: dict[str, Record]) -> None:
         table.add_column(Text(name), justify="right", overflow="fold")
     table.add_column(style="dim")
     for key in dict.fromkeys(key for values in columns.values() for key in values):
-        table.add_row(
-            label(key), *(Text(figure(values.get(key))) for values in columns.values()), unit_of(key)
-        )
+        table.add_row(label(key), *(Text(figure(values.get(key))) for values in columns.values()), unit_of(key))
     if table.rows:
         console.print(table)
         console.print()

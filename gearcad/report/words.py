@@ -26,11 +26,7 @@ def figure(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(figure, value))
     if isinstance(value, float):
-        return (
-            f"{value:.3g}"
-            if 1e-9 < abs(value) < 0.005
-            else f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
-        )
+        return f"{value:.3g}" if 1e-9 < abs(value) < 0.005 else f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
     return "" if value is None else str(value)
 
 

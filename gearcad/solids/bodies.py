@@ -1,44 +1,45 @@
-"""Close the teeth into a solid, with the turned blank and the two end faces."""
+"""Close the teeth into a solid with the turned blank and the flat faces, and work in its features."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
 
 import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.BRepAdaptor import BRepAdaptor_Curve
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakePolygon
-from OCP.BRepPrimAPI import BRepPrimAPI_MakeRevol
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon, BRepBuilderAPI_Transform
+from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
 from OCP.Geom import Geom_Plane
 from OCP.GeomAbs import GeomAbs_Circle
-from OCP.gp import gp, gp_Pnt
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_ShapeEnum
+from OCP.gp import gp, gp_Pnt, gp_Vec
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_ShapeEnum, TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
-from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid
+from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Wire
+from OCP.TopTools import TopTools_ListOfShape
 
+from gearcad.geometry import xy
+from gearcad.shape import Corner, Feature, Loop, Prism, Shape, flats
+from gearcad.solids import kernel
 from gearcad.solids.teeth import tooth_faces, wire
 from gearcad.splines import SplineSurface
-from gearcad.surface import Blank
 
 _BUILDER = BRep_Builder()
+_Wall = tuple[list[TopoDS_Shape], tuple[Loop, Loop]]
 
 
-def build(teeth: SplineSurface, blank: Blank) -> TopoDS_Solid:
-    faces, outlines = tooth_faces(teeth)
-    turned, circles = _turned(blank[::-1] if teeth.internal else blank)
-    heights = teeth.samples[0, 0, 0, 0, 2], teeth.samples[0, -1, 0, -1, 2]
-    for top, outline, z, corner in zip(
-        (False, True), outlines, heights, (blank[-1:], blank[:1]), strict=True
-    ):
-        loops = [outline, *(wire([circles[each]]) for each in corner if each[0] > 0)]
-        cap = _flat(z, loops[::-1] if teeth.internal else loops)
-        faces.append(cap if top else cap.Reversed())
+def build(shape: Shape[SplineSurface]) -> TopoDS_Solid:
+    walls = [_turned(wall) if isinstance(wall, list) else _toothed(wall) for wall in shape.walls()]
+    faces = [face for wall in walls for face in wall[0]]
+    faces += [_flat(*flat) for flat in flats([wall[1] for wall in walls])]
     shell, solid = TopoDS_Shell(), TopoDS_Solid()
     _BUILDER.MakeShell(shell)
-    for face in faces + turned:
+    for face in faces:
         _BUILDER.Add(shell, face)
     shell.Closed(True)
     _BUILDER.MakeSolid(solid)
     _BUILDER.Add(solid, shell)
+    for adds, features in groupby(shape.features, lambda feature: feature.adds):
+        solid = _worked(solid, features, adds, tidy=adds and not shape.crowns)
     return solid
 
 
@@ -49,33 +50,74 @@ def parts_of(shape: TopoDS_Shape, kind: TopAbs_ShapeEnum) -> Iterator[TopoDS_Sha
         explorer.Next()
 
 
-def _turned(corners: Blank) -> tuple[list[TopoDS_Shape], dict[tuple[float, float], TopoDS_Shape]]:
-    """Revolve corners that have the material on their left: the faces, and the circle at each corner."""
-    chains: list[list[tuple[float, float]]] = [list(corners[:1])]
+def _toothed(teeth: SplineSurface) -> _Wall:
+    faces, outlines = tooth_faces(teeth)
+    rims = teeth.samples[:, 0, :, 0], teeth.samples[:, -1, :, -1]
+    low, high = (Loop(loop, abs(xy(rim)).mean(), rim[0, 0, 2]) for loop, rim in zip(outlines, rims, strict=True))
+    return faces, ((high, low) if teeth.internal else (low, high))
+
+
+def _turned(corners: list[Corner]) -> _Wall:
+    chains: list[list[Corner]] = [corners[:1]]
     for start, end in pairwise(corners):
         if start[0] == end[0] == 0:  # along the axis there is no face
             chains.append([])
         chains[-1].append(end)
     faces, circles = [], {}
     for chain in (chain for chain in chains if len(chain) > 1):
-        polygon = BRepBuilderAPI_MakePolygon()
-        for radius, z in chain:
-            polygon.Add(gp_Pnt(radius, 0, z))
-        shell = BRepPrimAPI_MakeRevol(polygon.Wire(), gp.OZ_s()).Shape()
+        shell = BRepPrimAPI_MakeRevol(_polygon((r, 0, z) for r, z in chain), gp.OZ_s()).Shape()
         faces += list(parts_of(shell, TopAbs_FACE))
         for edge in parts_of(shell, TopAbs_EDGE):
             curve = BRepAdaptor_Curve(TopoDS.Edge(edge))
             if curve.GetType() == GeomAbs_Circle:
                 at = curve.Circle().Radius(), curve.Circle().Location().Z()
                 nearest = int(np.abs(np.subtract(chain, at)).sum(axis=1).argmin())
-                circles[chain[nearest]] = edge.Oriented(TopAbs_FORWARD)
-    return faces, circles
+                circles[chain[nearest]] = wire([edge.Oriented(TopAbs_FORWARD)])
+    return faces, (Loop(circles.get(corners[0]), *corners[0]), Loop(circles.get(corners[-1]), *corners[-1]))
 
 
-def _flat(z: float, loops: list[TopoDS_Shape]) -> TopoDS_Face:
-    """A face toward +Z inside the first of some counterclockwise loops, and outside the others."""
+def _polygon(points: Iterable[tuple[float, float, float]], closed: bool = False) -> TopoDS_Wire:
+    polygon = BRepBuilderAPI_MakePolygon()
+    for point in points:
+        polygon.Add(gp_Pnt(*point))
+    if closed:
+        polygon.Close()
+    return polygon.Wire()
+
+
+def _flat(z: float, loops: list[TopoDS_Shape], up: bool) -> TopoDS_Shape:
     face = TopoDS_Face()
     _BUILDER.MakeFace(face, Geom_Plane(gp_Pnt(0, 0, z), gp.DZ_s()), 1e-7)
     for i, loop in enumerate(loops):
         _BUILDER.Add(face, loop.Reversed() if i else loop)
-    return face
+    return face if up else face.Reversed()
+
+
+def _worked(solid: TopoDS_Solid, features: Iterable[Feature], adds: bool, tidy: bool) -> TopoDS_Solid:
+    work, tools = TopTools_ListOfShape(), TopTools_ListOfShape()
+    work.Append(solid)
+    for feature in features:
+        motion = kernel.location(feature.matrix).Transformation()
+        tools.Append(BRepBuilderAPI_Transform(_tool(feature.tool), motion, True).Shape())
+    operation = BRepAlgoAPI_Fuse() if adds else BRepAlgoAPI_Cut()
+    operation.SetArguments(work)
+    operation.SetTools(tools)
+    operation.SetNonDestructive(True)  # the teeth share their faces
+    operation.SetToFillHistory(False)
+    operation.SetCheckInverted(False)
+    operation.Build()
+    if tidy and operation.IsDone():
+        operation.SimplifyResult()
+    solids = list(parts_of(operation.Shape(), TopAbs_SOLID)) if operation.IsDone() else []
+    if len(solids) != 1:
+        raise RuntimeError(f"the features of a part leave {len(solids)} solids")
+    return TopoDS.Solid(solids[0])
+
+
+def _tool(tool: Shape[SplineSurface] | Prism) -> TopoDS_Shape:
+    if not isinstance(tool, Prism):
+        return build(tool)
+    outline = _polygon(((each.real, each.imag, tool.bottom) for each in map(complex, tool.outline)), closed=True)
+    return BRepPrimAPI_MakePrism(
+        BRepBuilderAPI_MakeFace(outline, True).Face(), gp_Vec(0, 0, tool.top - tool.bottom)
+    ).Shape()

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from cadquery import Assembly, Location, Solid
 
 from gearcad.geometry import Array
+from gearcad.shape import Shape
 from gearcad.solids import kernel
 from gearcad.solids.bodies import build
 from gearcad.splines import SplineSurface
-from gearcad.surface import Blank
 
 __all__ = ["Assembly", "Solid", "assembly", "solid"]
 
 
-def solid(teeth: SplineSurface, blank: Blank) -> Solid:
-    return Solid(build(teeth, blank))
+def solid(shape: Shape[SplineSurface]) -> Solid:
+    return Solid(build(shape))
 
 
 def assembly(name: str, bodies: Iterable[tuple[str, Solid, Array]]) -> Assembly:

@@ -30,9 +30,7 @@ def part_file(name: str, solid: TopoDS_Shape) -> bytes:
     return _written(document, name)
 
 
-def assembly_file(
-    name: str, solids: Mapping[str, TopoDS_Shape], bodies: Iterable[tuple[str, str, Array]]
-) -> bytes:
+def assembly_file(name: str, solids: Mapping[str, TopoDS_Shape], bodies: Iterable[tuple[str, str, Array]]) -> bytes:
     """Each solid once, placed for every body: its name, the name of its solid, and its 4 x 4 matrix."""
     document = _document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())

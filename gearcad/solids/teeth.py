@@ -172,9 +172,7 @@ def _arc(fitted: SplineSurface, points: Array, center: complex, ends: list[TopoD
     return replace(edge, backward=way < 0)
 
 
-def _edge(
-    fitted: SplineSurface, curve: Geom_Curve, poles: Array, knots: Array, ends: list[TopoDS_Shape]
-) -> _Edge:
+def _edge(fitted: SplineSurface, curve: Geom_Curve, poles: Array, knots: Array, ends: list[TopoDS_Shape]) -> _Edge:
     edge = TopoDS_Edge()
     _BUILDER.MakeEdge(edge, curve, _tolerance(fitted))
     _BUILDER.Add(edge, ends[0].Oriented(TopAbs_FORWARD))
@@ -183,9 +181,7 @@ def _edge(
     return _Edge(edge, poles, knots)
 
 
-def _face(
-    fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: list[TopoDS_Shape]
-) -> TopoDS_Shape:
+def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: list[TopoDS_Shape]) -> TopoDS_Shape:
     """A face between its sides at v = 0, u = 1, v = 1 and u = 0. A rim is None where the face tapers out."""
     tolerance, face = _tolerance(fitted), TopoDS_Face()
     _BUILDER.MakeFace(face, on.surface, tolerance)

@@ -1,0 +1,75 @@
+"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [DESIGN.toml ...]
+
+Commands are timed turn about with `import cadquery`, so that a busy machine slows both alike. Memory is
+the sum of the peaks of the command and its second process. Linux only.
+"""
+
+import argparse
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+PROFILES = Path(__file__).parent.parent / "profiles"
+COMMAND = """
+import atexit, resource, sys
+from gearcad.cli import main
+peak = lambda who: resource.getrusage(who).ru_maxrss
+atexit.register(lambda: print(peak(resource.RUSAGE_SELF) + peak(resource.RUSAGE_CHILDREN), file=sys.stderr))
+main()
+"""
+
+
+def timed(*words: object) -> tuple[float, str]:
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, *map(str, words)], capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, done.stderr
+
+
+def commands(designs: list[Path], runs: int) -> None:
+    print("| Design | `build`, s | `import cadquery`, s | Ratio | Peak memory, MB | `info`, s |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    for design in designs:
+        rows = []
+        for _ in range(runs):
+            with tempfile.TemporaryDirectory() as scratch:
+                build, peak = timed("-c", COMMAND, "build", design, "-o", scratch)
+            kernel, info = timed("-c", "import cadquery")[0], timed("-m", "gearcad", "info", design)[0]
+            rows.append((build, kernel, int(peak.split()[-1]) / 1024, info))
+        build, kernel, memory, info = map(statistics.median, zip(*rows, strict=True))
+        print(f"| {design.stem} | {build:.1f} | {kernel:.1f} | {build / kernel:.2f} | {memory:.0f} | {info:.2f} |")
+
+
+def solids() -> None:
+    import gearcad
+
+    cases = {
+        "Spur, 20 teeth": {"teeth": 20},
+        "Spur, 200 teeth": {"teeth": 200},
+        "Helical, 40 teeth": {"teeth": 40, "helix_angle": 20},
+        "Ring, 80 teeth": {"teeth": 80, "internal": True},
+    }
+    print("| Design to solid, after imports | ms |\n| --- | --- |")
+    for name, keys in cases.items():
+        times = []
+        for run in range(21):
+            start = time.perf_counter()
+            gearcad.Involute(module=2 + run / 100, face_width=20, **keys).parts["gear"].solid()
+            times.append(time.perf_counter() - start)
+        print(f"| {name} | {1000 * statistics.median(times):.1f} |")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("designs", nargs="*", type=Path, default=sorted(PROFILES.glob("*.toml")))
+    parser.add_argument("--runs", type=int, default=3)
+    arguments = parser.parse_args()
+    commands(arguments.designs, arguments.runs)
+    for words in (["--help"], ["new", "involute"]):
+        print(
+            f"\n`gearcad {' '.join(words)}`: {statistics.median(timed('-m', 'gearcad', *words)[0] for _ in range(3)):.2f} s"
+        )
+    print()
+    solids()

@@ -1,0 +1,57 @@
+"""Make the gauges for a mechanism, preparing each part once however many bodies and pairs it is in."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from gearcad.clearance.facets import Facets, MeshGauge
+from gearcad.clearance.field import Field
+from gearcad.clearance.outlines import axial_section, facing, skin, swept
+from gearcad.clearance.teeth import ToothGauge
+from gearcad.model import Body, Mechanism, Pair, Part
+from gearcad.splines import fit
+from gearcad.surface import Circle
+
+# Chord errors in modules. They are the check's own: a coarse `tolerance` for the STL files does not blunt it.
+FINE, USUAL, COARSE = 1 / 4000, 1 / 1000, 1 / 100
+_FACETS = 150_000  # the most that the check spends on one part, unless even a coarse mesh needs more
+
+
+class Gauges:
+    def __init__(self, mechanism: Mechanism) -> None:
+        self.mechanism = mechanism
+        self.field, self.facets = cache(self._field), cache(self._facets)
+
+    def bodies(self, pair: Pair) -> tuple[Body, Body]:
+        return self.mechanism.body(pair.first), self.mechanism.body(pair.second)
+
+    def teeth(self, pairs: Sequence[Pair]) -> ToothGauge:
+        """For pairs of the same two parts."""
+        bodies, crowns = self.bodies(pairs[0]), pairs[0].crowns
+
+        def fitness_to_slip(side: int) -> tuple[bool, bool]:
+            surface = bodies[side].part.shape.surface
+            turns = surface is not None and isinstance(surface.repeat, Circle)
+            return turns, bodies[side].name == self.mechanism.output
+
+        fields = self.field(bodies[0].part, crowns[0]), self.field(bodies[1].part, crowns[1])
+        return ToothGauge([self.bodies(pair) for pair in pairs], fields, max((0, 1), key=fitness_to_slip))
+
+    def meshes(self, pair: Pair, error: float, filled: bool = False) -> MeshGauge:
+        """`filled` takes each gear with its tooth spaces filled, which is quick, and holds however it turns."""
+        first, second = bodies = self.bodies(pair)
+        return MeshGauge(bodies, (self.facets(first.part, error, filled), self.facets(second.part, error, filled)))
+
+    def _field(self, part: Part, crown: int) -> Field:
+        if part.shape.crowns:
+            surface, fitted = part.shape.crowns[crown], part._splines.crowns[crown]
+            return Field(fitted, axial_section(part.shape, surface), facing(surface))
+        surface = skin(part.shape, self.mechanism.module)
+        return Field(fit(surface), axial_section(replace(part.shape, blank=()), surface), facing(surface))
+
+    def _facets(self, part: Part, error: float, filled: bool) -> Facets:
+        if filled and (shape := swept(part.shape)):
+            part = replace(part, shape=shape)
+        module = self.mechanism.module
+        tolerance = part._affordable(error * module, _FACETS, module / 50)
+        return Facets(part._triangulated(tolerance), tolerance)

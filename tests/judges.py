@@ -1,0 +1,63 @@
+"""Assertions that every kind of drive must meet."""
+
+import re
+import tomllib
+
+import pytest
+from OCP.ShapeAnalysis import ShapeAnalysis_ShapeContents, ShapeAnalysis_ShapeTolerance
+from oracles import as_saved
+
+import gearcad
+from gearcad.drives.advice import changed
+
+
+def assert_sound(solid, mesh):
+    """One valid solid with no corner inside a face, and one closed STL body of the same volume."""
+    saved = as_saved(mesh)
+    assert saved.is_volume
+    assert saved.body_count == 1
+    assert saved.area_faces.min() > 0
+    assert len(solid.Solids()) == 1
+    assert solid.isValid()
+    assert solid.Volume() == pytest.approx(saved.volume, rel=0.004)
+    contents = ShapeAnalysis_ShapeContents()
+    contents.Perform(solid.wrapped)
+    assert contents.NbC0Surfaces() == contents.NbC0Curves() == 0
+    assert ShapeAnalysis_ShapeTolerance().Tolerance(solid.wrapped, 1) <= 1e-4
+
+
+def offers(message):
+    """The changes that a refusal says will work, read back from its words."""
+    found = []
+    for sentence in re.findall(r"(?:\. |; or )((?:leaving out [\w.]+|[\w.]+ = )(?:(?!\. |; or ).)*?) works", message):
+        changes = {}
+        for step in sentence.split(" with "):
+            key, _, value = step.removeprefix("leaving out ").partition(" = ")
+            changes[key] = tomllib.loads(f"value = {value}")["value"] if value else None
+        found.append(changes)
+    return found
+
+
+def assert_offers_build(kind, keys, message):
+    assert offers(message), message
+    for changes in offers(message):
+        assert kind(**changed(keys, changes)).parts
+
+
+def assert_refused(kind, keys, *words):
+    """The design is refused in these words, and each value that is offered really builds."""
+    with pytest.raises(gearcad.DesignError) as refusal:
+        kind(**keys)
+    message = str(refusal.value)
+    for word in words:
+        assert word in message
+    assert_offers_build(kind, keys, message)
+
+
+def built_or_refused(kind, keys):
+    """The drive, or None if it is refused with a value that builds."""
+    try:
+        return kind(**keys)
+    except gearcad.DesignError as refusal:
+        assert_offers_build(kind, keys, str(refusal))
+        return None

@@ -1,0 +1,148 @@
+"""The check against closed forms and against sections cut with shapely, on good gears and bad ones."""
+
+from dataclasses import replace
+
+import numpy as np
+import oracles
+import pytest
+import trimesh
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import gearcad
+from gearcad import Involute
+from gearcad.clearance.facets import Facets, MeshGauge
+from gearcad.clearance.verdict import check_mechanism
+from gearcad.geometry import translation
+from gearcad.model import Body, Pair
+
+PAIR = {"module": 2, "teeth": (20, 40), "face_width": 10}
+
+
+def flank_gap(backlash, pressure_angle=20, helix_angle=0):
+    return backlash / 2 * np.cos(np.radians(pressure_angle)) * np.cos(np.radians(helix_angle))
+
+
+def sectioned_gap(drive, angle):
+    return oracles.plane_gap(*(oracles.slice_of(mesh, 5) for mesh in oracles.posed_meshes(drive, angle).values()))
+
+
+@settings(max_examples=12)
+@given(
+    module=st.sampled_from([0.3, 2, 12]),
+    teeth=st.tuples(st.integers(14, 30), st.integers(45, 90)),
+    helix_angle=st.sampled_from([0, 12, -30]),
+    herringbone=st.booleans(),
+    mate=st.sampled_from([{}, {"internal": True}, {"rack": True}]),
+    widths=st.sampled_from([(5, 5), (7, 4), (3, 6)]),
+    backlash=st.floats(0.01, 0.25),
+)
+def test_any_sound_pair_clears_by_half_its_backlash(module, teeth, helix_angle, herringbone, mate, widths, backlash):
+    keys = {"module": module, "teeth": teeth, "helix_angle": helix_angle, "backlash": backlash * module}
+    keys |= {"herringbone": herringbone and bool(helix_angle), "face_width": [module * width for width in widths]}
+    result = gearcad.check(Involute(**keys, **mate, profile_shift=(0.25, 0), tip_shortening=(0, 0.3)))
+    assert result.verdict == "clear"
+    assert result.uncertainty <= module / 500
+    assert result.min_clearance == approx(flank_gap(backlash * module, 20, helix_angle), abs=result.uncertainty)
+    assert result.pairs[0].gaps == approx([result.min_clearance] * 24, abs=2 * result.uncertainty)
+
+
+@pytest.mark.parametrize("keys", [{}, {"helix_angle": 20, "internal": True}])
+def test_no_backlash_is_touching(keys):
+    result = gearcad.check(Involute(**PAIR, **keys))
+    assert result.verdict == "touching"
+    assert result.passed
+
+
+BAD = {
+    "mounted too near": {"profile_shift": 0, "center_distance": 59.8},
+    "far too near": {"profile_shift": 0, "center_distance": 58.6},
+    "tips in the root": {"addendum": 1.3, "backlash": 0.2},
+    "tips in the fillet": {"teeth": (40, 90), "addendum": 1.2, "root_radius": 0.45, "backlash": 0.004},
+    "ring tips in the fillet": {"teeth": (20, 40), "internal": True, "tip_shortening": 0},
+    "tip against tip": {"teeth": (40, 44), "internal": True, "backlash": 0.1},
+}
+
+
+@pytest.mark.parametrize("name", BAD)
+def test_bad_gears_interfere_as_deep_and_where_sections_show(name):
+    drive = Involute(**PAIR | BAD[name], tolerance=0.0004)
+    result = gearcad.check(drive)
+    (pair,) = result.pairs
+    assert result.verdict == "interference"
+    assert not result.passed
+    assert result.min_clearance == approx(sectioned_gap(drive, pair.input_angle), abs=0.002)
+    assert result.min_clearance <= sectioned_gap(drive, pair.input_angle + 3) + 0.002
+    first, second = (oracles.slice_of(mesh, 5) for mesh in oracles.posed_meshes(drive, pair.input_angle).values())
+    overlap = first.intersection(second)
+    assert pair.overlap_volume == approx(10 * overlap.area, rel=0.1)
+    assert overlap.distance(oracles.shapely.Point(pair.place[:2])) < 0.002
+
+
+def test_the_check_measures_the_parts_and_not_the_design():
+    mechanism = Involute(**PAIR, backlash=0.1)._mechanism
+    pinion, wheel = mechanism.bodies
+    other_hand = Involute(**PAIR, backlash=0.1, helix_angle=2).parts["wheel"]
+    assert (
+        check_mechanism(replace(mechanism, bodies=[pinion, replace(wheel, part=other_hand)])).verdict == "interference"
+    )
+    late = replace(wheel, pose=lambda angle: wheel.pose(angle - 0.001))
+    gap = check_mechanism(replace(mechanism, bodies=[pinion, late])).min_clearance
+    assert gap == approx(flank_gap(0.1) - 0.001 * pinion.part.values["base_diameter"] / 2, abs=4e-4)
+
+
+@pytest.mark.parametrize("distance", [63.95, 65, 200])
+def test_a_pair_too_far_apart_to_drive_is_disengaged(distance):
+    drive = Involute(**PAIR, profile_shift=0, center_distance=distance, tolerance=0.0004)
+    result = gearcad.check(drive)
+    assert result.verdict == "disengaged"
+    assert result.min_clearance == approx(sectioned_gap(drive, result.pairs[0].input_angle), abs=0.002)
+
+
+def test_a_loose_pair_that_still_drives_is_clear():
+    drive = Involute(**PAIR, profile_shift=0, center_distance=62.5, tolerance=0.0004)
+    result = gearcad.check(drive)
+    assert result.verdict == "clear"
+    assert result.min_clearance == approx(sectioned_gap(drive, result.pairs[0].input_angle), abs=0.002)
+
+
+def test_a_pinion_buried_in_its_wheel_interferes():
+    result = gearcad.check(Involute(module=2, teeth=(12, 80), face_width=10, profile_shift=0, center_distance=30))
+    assert result.verdict == "interference"
+    assert result.min_clearance == approx(-5, abs=0.004)
+
+
+def test_blanks_that_collide_interfere_though_the_teeth_are_clear():
+    mechanism = Involute(**PAIR, backlash=0.1)._mechanism
+    flanges = []
+    for body, radius in zip(mechanism.bodies, (30.5, 30.5), strict=True):
+        blank = ((5, 10), (5, 12), (radius, 12), (radius, 20), (0, 20), (0, 0))
+        flanges.append(replace(body, part=replace(body.part, shape=replace(body.part.shape, blank=blank))))
+    result = check_mechanism(replace(mechanism, bodies=flanges))
+    assert result.verdict == "interference"
+    assert result.min_clearance == approx(-1, abs=0.004)
+
+
+def test_a_fit_counts_only_when_it_overlaps():
+    mechanism = Involute(**PAIR, backlash=0.1)._mechanism
+    pinion = mechanism.bodies[0]
+    for height, verdict, least in ((10, "clear", flank_gap(0.1)), (9.5, "interference", -0.5)):
+        neighbor = Body("neighbor", pinion.part, lambda angle, z=height: translation(z=z) @ pinion.pose(angle))
+        pairs = [*mechanism.pairs, Pair("pinion", "neighbor", fit=True)]
+        result = check_mechanism(replace(mechanism, bodies=[*mechanism.bodies, neighbor], pairs=pairs))
+        assert result.verdict == verdict
+        assert result.min_clearance == approx(least, abs=0.004)
+
+
+@pytest.mark.parametrize(
+    ("inner", "offset", "least"),
+    [((11, 13, 2), 0, -2), ((2, 7, 4), 0, 3), ((2, 7, 4), 2.5, 0.5), ((2, 7, 4), 3.25, -0.25)],
+    ids=["buried ring", "in the hole", "near the wall", "in the wall"],
+)
+def test_bare_meshes(inner, offset, least):
+    bodies = [Body("ring", None, lambda angle, x=x: translation(x)) for x in (0, offset)]
+    meshes = [Facets(trimesh.creation.annulus(*sizes, sections=360), 0.001) for sizes in ((10, 14, 8), inner)]
+    reading = MeshGauge(bodies, meshes).read(np.zeros(1))
+    assert reading.least == approx(least, abs=0.004)
+    assert not offset or reading.place[0] > 9

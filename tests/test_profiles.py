@@ -1,0 +1,40 @@
+"""The ready designs, and the docs that are made from the code."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import gearcad
+from gearcad.drives import KINDS
+from gearcad.formats.template import manual
+from gearcad.report.record import as_json, data_sheet
+
+ROOT = Path(__file__).parent.parent
+DESIGNS = sorted((ROOT / "profiles").glob("*.toml"))
+
+
+@pytest.mark.parametrize("path", DESIGNS, ids=lambda path: path.stem)
+def test_a_ready_design_runs_clear_with_no_warning(path):
+    drive = gearcad.load(path)
+    assert drive.warnings == []
+    assert gearcad.check(drive).verdict == "clear"
+
+
+@pytest.mark.parametrize("path", DESIGNS, ids=lambda path: path.stem)
+def test_a_saved_report_opens_as_the_same_drive(path, tmp_path):
+    drive = gearcad.load(path)
+    (tmp_path / "report.json").write_text(as_json(data_sheet(drive)))
+    again = gearcad.load(tmp_path / "report.json")
+    assert json.dumps(again.design) == json.dumps(drive.design)
+    for name, part in drive.parts.items():
+        assert again.parts[name].mesh().volume == pytest.approx(part.mesh().volume, rel=1e-9)
+
+
+def test_every_kind_has_a_ready_design():
+    assert {tomllib.loads(path.read_text("utf-8"))["kind"] for path in DESIGNS} == set(KINDS)
+
+
+def test_the_key_reference_is_that_of_the_models():
+    assert (ROOT / "docs" / "keys.md").read_text("utf-8") == manual(), "run: python docs/refresh.py keys"
