@@ -68,8 +68,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     commands(arguments.designs, arguments.runs)
     for words in (["--help"], ["new", "involute"]):
-        print(
-            f"\n`gearcad {' '.join(words)}`: {statistics.median(timed('-m', 'gearcad', *words)[0] for _ in range(3)):.2f} s"
-        )
+        seconds = statistics.median(timed("-m", "gearcad", *words)[0] for _ in range(3))
+        print(f"\n`gearcad {' '.join(words)}`: {seconds:.2f} s")
     print()
     solids()

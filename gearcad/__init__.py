@@ -2,6 +2,7 @@
 
 from gearcad.api import check, export, load
 from gearcad.drives.involute import Involute
+from gearcad.drives.novikov import Novikov
 from gearcad.errors import DesignError
 
-__all__ = ["DesignError", "Involute", "check", "export", "load"]
+__all__ = ["DesignError", "Involute", "Novikov", "check", "export", "load"]

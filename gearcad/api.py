@@ -55,7 +55,7 @@ def run_check(drive: Drive, advance: Advance) -> CheckResult | None:
     from gearcad.clearance.verdict import check_mechanism
 
     advance("Checking", 0)
-    return check_mechanism(drive._mechanism, lambda share: advance("Checking", share))
+    return check_mechanism(drive._mechanism, lambda share: advance("Checking", share), drive._study)
 
 
 def write(
@@ -82,6 +82,10 @@ def write(
     from gearcad.report.picture import picture
 
     add(record, "picture", f"{stem}-mesh.png", picture(name, mechanism, result))
+    if result and result.study.plots:
+        from gearcad.report.plots import plots_picture
+
+        add(record, "plots", f"{stem}-plots.png", plots_picture(result.study.plots))
     advance("Writing", 0.2)
     for key, data in step_files().items():
         owner, entry = (record, ASSEMBLY) if key == ASSEMBLY else (record["parts"][key], "step")

@@ -53,19 +53,26 @@ class Field:
         return self.repeat.height(points) + 1j * points[..., 2]
 
     def estimate(self, points: Array) -> Array:
-        """The distance to within a few hundredths of a module, from the nearest seed alone."""
+        """The distance in section to within a few hundredths of a module, from the nearest seed alone."""
         local, seed = self._nearest(points, 1)
         _, u, v = (each[seed] for each in self._seeds)
         jet = [each[seed] for each in self._jets]
         band = self.atlas.band(v)
-        return self._in_blank(points, self._signed(*self._foot(local, jet, u, band, v, flat=True)[2:])[0])
+        return self._in_blank(points, self._signed(*self._foot(local, jet, u, band, v, flat=True)[2:])[0], True)
 
-    def distance(self, points: Array) -> Array:
+    def distance(self, points: Array, in_section: bool = False) -> Array:
+        """`in_section` gives the depth behind the teeth, even where an end face is nearer."""
         found = self._distance(points, 1)
         deep = found < -_DEEP * self.module
         if deep.any():
             found[deep] = self._distance(points[deep], 6)
-        return self._in_blank(points, found)
+        return self._in_blank(points, found, in_section)
+
+    def foot(self, points: Array) -> list[Array]:
+        """The u and v of the nearest point on the teeth."""
+        local, seed = self._nearest(points, 1)
+        patch, u, v = (each[seed] for each in self._seeds)
+        return self._project(local, patch, u, self.atlas.band(v), v)[:2]
 
     def _nearest(self, points: Array, count: int) -> tuple[Array, Array]:
         """For each point `count` seeds, and the point as seen from the tooth that each seed is on."""
@@ -149,9 +156,11 @@ class Field:
         length, height = norm(rest), self._out * dot(rest, unit(normal))
         return np.copysign(length, height), abs(height) / np.maximum(length, 1e-300)
 
-    def _in_blank(self, points: Array, distance: Array) -> Array:
+    def _in_blank(self, points: Array, distance: Array, in_section: bool) -> Array:
         """Behind the teeth, a point is only as deep as the end faces, the bore and the rim allow."""
         behind = distance < 0
         blank = polygon_distance(self._meridian(points[behind]), self._section)
+        if in_section:
+            blank[blank < 1e-9 * self.module] = -np.inf
         distance[behind] = np.maximum(distance[behind], blank)
         return distance

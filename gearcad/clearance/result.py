@@ -1,10 +1,15 @@
 """What the check finds."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from gearcad.geometry import Array
+from gearcad.model import Notice
 
 
 class Verdict(StrEnum):
@@ -41,16 +46,61 @@ class PairResult:
 
 
 @dataclass(frozen=True)
+class Series:
+    name: str
+    x: list[float]
+    y: list[float]
+    dots: bool = False  # separate points, not a curve
+
+    @classmethod
+    def of(cls, name: str, x: ArrayLike, y: ArrayLike, dots: bool = False) -> "Series":
+        return cls(name, np.round(np.asarray(x), 7).tolist(), np.round(np.asarray(y), 7).tolist(), dots)
+
+
+@dataclass(frozen=True)
+class Map:
+    """Gaps over two coordinates. Colors run from 0 to `top`; below 0 is overlap."""
+
+    x: list[float]
+    y: list[float]
+    values: list[list[float]]  # [y][x]
+    label: str
+    top: float
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A plot as data, which the picture and the report page draw without knowing what it is of."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series] = ()
+    grid: Map | None = None
+    least_span: float = 0.0  # of the y axis, so that rounding noise is not drawn as a curve
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a family measures on its geometry besides the clearance."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    plots: Sequence[Plot] = ()
+    warnings: Sequence[Notice] = ()
+
+
+@dataclass(frozen=True)
 class CheckResult:
     verdict: Verdict
     min_clearance: float
     uncertainty: float
     input_angles: tuple[float, ...]
     pairs: tuple[PairResult, ...]  # the worst first
+    study: Study = field(default_factory=Study)
 
     @property
     def passed(self) -> bool:
         return self.verdict in (Verdict.CLEAR, Verdict.TOUCHING)
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {key: value for key, value in asdict(replace(self, study=Study())).items() if key != "study"}

@@ -102,6 +102,12 @@ class Search:
         points = self.own.atlas.point(probes.patch, probes.at[:, U], probes.at[:, V])
         return self._in_world(points, probes.tooth, probes.at[:, ANGLE], probes.at[:, SLIP])
 
+    def inside_faces(self, probes: Probes) -> Array:
+        """Whether each probe, and the other body's point nearest to it, lie clear of the edges of their faces."""
+        points = self.own.atlas.point(probes.patch, probes.at[:, U], probes.at[:, V])
+        u, v = self.field.foot(self._seen(points, probes.tooth, probes.at[:, ANGLE], probes.at[:, SLIP]))
+        return abs(np.array([probes.at[:, U], probes.at[:, V], u, v]) - 0.5).max(axis=0) < 0.499
+
     def scan(self, angles: Array, slips: Array, margin: float = _MARGIN) -> Probes:
         """At each station, an input angle and a slip, the best probe of every patch that may be nearest."""
         margin *= self.module
@@ -130,16 +136,16 @@ class Search:
         line, column = np.nonzero(gap <= limit[station, None] + margin)
         gap = gap[line, column]
         group = (station[line] * self.own.repeat.count + tooth[line]) * self.own.atlas.patches + self._patch[column]
+        group = group * self.own.atlas.bands + self.own.atlas.band(self._v[row[line]])
         group = np.unique(group, return_inverse=True)[1]
         good = gap <= least_by(group, gap, group.max() + 1)[group] + 0.02 * self.module
         line, column, group = line[good], column[good], group[good]
-        gap = self.field.distance(points[line, column])
-        best = best_of_each(group, gap)
+        best = best_of_each(group, self.field.distance(points[line, column], in_section=True))
         line, column, station = line[best], column[best], station[line[best]]
         at = np.stack([self._u[column], self._v[row[line]], angles[station], slips[station]], axis=1)
         step = np.zeros_like(at)
         step[:, U], step[:, V] = self._u_step[column] / 2, np.diff(self._v).max() / 2
-        return Probes(station, tooth[line], self._patch[column], at, step, gap[best])
+        return Probes(station, tooth[line], self._patch[column], at, step, self.field.distance(points[line, column]))
 
     def measure(self, probes: Probes, at: Array) -> Array:
         """The gaps (n, m) of each probe at m sets of coordinates, (n, m, 4)."""

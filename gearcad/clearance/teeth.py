@@ -27,7 +27,7 @@ class ToothGauge:
 
     def read(self, angles: Array) -> list[Reading]:
         """For each pair the gap at evenly spaced angles, and the least gap of all, between them included."""
-        stations = self._stations(angles)
+        stations = self.stations(angles)
         gaps, least = np.full(stations.size, np.inf), np.full(self.pairs, np.inf)
         when, where = np.zeros(self.pairs), np.zeros((self.pairs, 3))
         for search in self.searches:
@@ -45,7 +45,7 @@ class ToothGauge:
 
     def blocked(self, angles: Array) -> Array:
         """At each input angle: does the slipping body meet another before it has moved a pitch?"""
-        stations = self._stations(angles).T
+        stations = self.stations(angles).T
         probes = self.searches[0].scan(stations.ravel(), np.full(stations.size, 0.5), margin=0.01)
         least = least_by(probes.station // self.pairs, probes.gap, len(angles))
         doubtful, slips = np.flatnonzero(least > 0), np.arange(10) / 10
@@ -60,7 +60,8 @@ class ToothGauge:
             least[doubtful] = np.minimum(least[doubtful], least_by(group, probes.gap, len(doubtful)))
         return least <= self.uncertainty
 
-    def _stations(self, angles: Array) -> Array:
+    def stations(self, angles: Array) -> Array:
+        """(pair, angle): each pair at each angle, as its searches take them."""
         return Crowd.join(np.arange(self.pairs)[:, None], angles)
 
     def _between(self, search: Search, probes: Probes, poses: int, half_step: float) -> Probes:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gearcad.clearance.gauges import COARSE, FINE, USUAL, Gauges
-from gearcad.clearance.result import CheckResult, PairResult, Reading, Verdict
+from gearcad.clearance.result import CheckResult, PairResult, Reading, Study, Verdict
 from gearcad.geometry import Array
 from gearcad.model import Mechanism, Pair
 
@@ -15,8 +15,12 @@ _FIT_POSES = 8
 _SEVERITY = [Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.TOUCHING, Verdict.CLEAR]
 
 
-def check_mechanism(mechanism: Mechanism, advance: Callable[[float], None] = lambda share: None) -> CheckResult:
-    """`advance` is told each share of the work as it is done."""
+def check_mechanism(
+    mechanism: Mechanism,
+    advance: Callable[[float], None] = lambda share: None,
+    study: Callable[[Gauges, CheckResult], Study] = lambda gauges, result: Study(),
+) -> CheckResult:
+    """`advance` is told each share of the work as it is done. `study` may go on to use the gauges."""
     gauges = Gauges(mechanism)
     angles = np.arange(mechanism.steps if mechanism.cycle else 1) * mechanism.cycle / mechanism.steps
     groups = defaultdict(list)
@@ -33,7 +37,8 @@ def check_mechanism(mechanism: Mechanism, advance: Callable[[float], None] = lam
     results.sort(key=lambda result: (not counts(result), _SEVERITY.index(result.verdict), result.min_clearance))
     worst = min(filter(counts, results), key=lambda result: result.min_clearance, default=results[0])
     degrees = tuple(np.degrees(angles).tolist())
-    return CheckResult(results[0].verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
+    result = CheckResult(results[0].verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
+    return replace(result, study=study(gauges, result))
 
 
 def _check_mesh(gauges: Gauges, pairs: Sequence[Pair], angles: Array) -> list[PairResult]:

@@ -5,10 +5,11 @@ from typing import Any
 
 from gearcad.drives.base import Drive
 from gearcad.drives.involute import Involute
+from gearcad.drives.novikov import Novikov
 from gearcad.drives.rules import nearest, written
 from gearcad.errors import DesignError
 
-KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute,)}
+KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute, Novikov)}
 
 
 def kind_named(name: object) -> type[Drive]:

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import ValidationError
 
-from gearcad.clearance.result import CheckResult, Verdict
+from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives.advice import Design, key_faults, refusal
 from gearcad.drives.rules import Keys, Number, Text
 from gearcad.errors import Change, DesignError, Infeasible, Vary
 from gearcad.model import Mechanism, Notice, Part, Values
 
 if TYPE_CHECKING:
+    from gearcad.clearance.gauges import Gauges
     from gearcad.solids.shapes import Assembly
 
 MOST_FACETS = 10_000_000  # in one part: 500 MB of STL
@@ -94,6 +95,10 @@ class Drive(Keys):
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         """Make the parts and their motion, and fill in the data sheet. Raises `Infeasible`."""
         raise NotImplementedError
+
+    def _study(self, gauges: Gauges, result: CheckResult) -> Study:
+        """Measure what else matters in this kind of drive."""
+        return Study()
 
     def _what_to_change(self, result: CheckResult) -> str:
         """Advice on a verdict other than clear."""

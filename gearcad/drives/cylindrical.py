@@ -11,17 +11,21 @@ from gearcad.drives.base import Sheet
 from gearcad.drives.rules import Keys, Number
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry import Array, rotation, translation
-from gearcad.model import Body, Mechanism, Pair, Part
-from gearcad.shape import Corner
+from gearcad.model import Body, Mechanism, Pair, Part, Values
+from gearcad.profiles.section import Section
+from gearcad.shape import Corner, Shape
+from gearcad.surface import helical_surface
 
 MOST_TEETH = 5000
 FACE_WIDTHS = (0.01, 500.0)  # modules
 THINNEST_RIM = 0.2  # modules of material between the root circle and a bore or a ring's outside
+THIN_TIP = 0.2  # modules
 USUAL_RIM = 3.0  # modules
 
 PerGear = float | tuple[float, ...]
 
 MODULE = Number("Normal module.", 2, 0.01, 200, "mm")
+PAIR_TEETH = Number("Pinion first.", [20, 40], 1, MOST_TEETH, whole=True, counts=(2,), single=False)
 FACE_WIDTH = Number("Width of the teeth along the axis.", 10, 0.001, 1e5, "mm", counts=(1, 2))
 BACKLASH = Number("Total transverse play on the reference circle; each gear gives half.", 0.1, 0, 1000, "mm")
 HELIX_ANGLE = Number("Positive makes the pinion, or a lone gear, right-handed.", 15, -85, 85, "degrees")
@@ -32,6 +36,9 @@ class GearKeys(Keys):
     outer_diameter: Annotated[
         float | None, Number("Of a ring; by default 3 modules of rim behind the root.", 120, 0.001, 1e7, "mm")
     ] = None
+
+
+GearTable = GearKeys | dict[str, Any] | None
 
 
 def each(key: str, value: Any, count: int) -> list[Any]:
@@ -111,6 +118,54 @@ class Wheel:
     @property
     def teeth(self) -> int:
         return self.part.shape.crowns[0].repeat.count
+
+
+@dataclass(frozen=True)
+class Blank:
+    """What a gear is cut from."""
+
+    table: str  # the name under which the design gives its keys
+    keys: GearKeys | None
+    width: float
+    herringbone: bool = False
+    internal: bool = False
+
+
+def wheel(
+    sheet: Sheet,
+    name: str,
+    section: Section,
+    module: float,
+    helix: float,
+    blank: Blank,
+    tolerance: float,
+    sizes: Values,
+) -> Wheel:
+    """Sweep a section into a gear. `sizes` go into its data sheet, and must hold its three diameters."""
+    twist = 2 * math.tan(helix) / sizes["reference_diameter"]
+    curves = section.curves(math.pi / section.teeth if blank.internal else 0)
+    surface = helical_surface(curves, section.teeth, module, blank.width, twist, blank.herringbone, blank.internal)
+    corners, own = gear_blank(
+        sheet, blank.table, blank.keys, sizes["root_diameter"] / 2, blank.width, module, blank.internal
+    )
+    # The tip's own helix is steeper than that of the reference circle.
+    tip = module * section.tip_thickness / math.hypot(1, twist * sizes["tip_diameter"] / 2)
+    warn_of_thin_tip(sheet, name, tip / module)
+    values = {"teeth": section.teeth, **hand(helix), **sizes, "tip_thickness": tip, "face_width": blank.width, **own}
+    return Wheel(Part(name, Shape(surface, corners), tolerance, values), blank.width, twist * blank.width / 2)
+
+
+def hand(helix_angle: float) -> dict[str, str]:
+    return {"hand": "right" if helix_angle > 0 else "left"} if helix_angle else {}
+
+
+def warn_of_thin_tip(sheet: Sheet, name: str, thickness: float) -> None:
+    if thickness < THIN_TIP:
+        sheet.warn(
+            "thin_tip",
+            f"The {name} has a thin tip: {thickness:.3f} modules, and under {THIN_TIP} it chips easily. "
+            "A smaller addendum or profile_shift thickens it.",
+        )
 
 
 def lone_gear(wheel: Wheel, module: float) -> Mechanism:

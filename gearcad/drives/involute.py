@@ -9,8 +9,8 @@ import numpy as np
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives import cylindrical
 from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import GearKeys, PerGear, Wheel, each, resolved, vary
-from gearcad.drives.involute_teeth import GearShop, hand, warn_of_contact_ratio
+from gearcad.drives.cylindrical import Blank, GearKeys, GearTable, PerGear, Wheel, each, hand, resolved, vary
+from gearcad.drives.involute_teeth import GearShop, warn_of_contact_ratio
 from gearcad.drives.rules import Flag, Keys, Number, Table
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.model import Mechanism, Part
@@ -31,9 +31,6 @@ class RackKeys(Keys):
 
 def _in_modules(doc: str, example: float, low: float, high: float, *words: str) -> Number:
     return Number(doc, example, low, high, "modules", counts=(1, 2), words=words)
-
-
-GearTable = GearKeys | dict[str, Any] | None
 
 
 class Involute(Drive):
@@ -116,7 +113,9 @@ class Involute(Drive):
                 else:
                     tooth = shop.external(index, cuts[index] or 0.0)
                 table = "ring" if self.ring is not None and gears[index].internal else name
-                wheel = shop.wheel(index, tooth, width, self.herringbone, table, getattr(self, table))
+                wheel = shop.wheel(
+                    index, tooth, Blank(table, getattr(self, table), width, self.herringbone, gears[index].internal)
+                )
                 teeth.append(tooth)
                 radius = tooth.root_radius
             wheels.append(wheel)
@@ -256,7 +255,8 @@ class Involute(Drive):
             back = height / module - addendum
             surface = rack_surface(rack, gear.teeth, module, width, gear.helix_angle, self.herringbone, back)
         tip = gear.rack_thickness - 2 * addendum * math.tan(gear.pressure_angle)
-        shop.remark(index, tip, radius)
+        shop.remark(index, radius)
+        cylindrical.warn_of_thin_tip(shop.sheet, "rack", tip)
         pitch = math.pi * module / math.cos(gear.helix_angle)
         values = {"teeth": gear.teeth, **hand(gear.helix_angle), "pitch": pitch, "length": gear.teeth * pitch}
         values |= {"height": height, "reference_height": module * back, "tip_thickness": module * tip}

@@ -6,15 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from gearcad.drives.base import Sheet
-from gearcad.drives.cylindrical import GearKeys, Wheel, gear_blank, vary
+from gearcad.drives.cylindrical import Blank, Wheel, vary, wheel
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
-from gearcad.model import Part
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, external_tooth, ring_tooth
 from gearcad.profiles.pairs import least_ring_tip_radius
-from gearcad.shape import Shape
-from gearcad.surface import helical_surface
 
-THIN_TIP = 0.2  # modules
 LOW_CONTACT_RATIO = 1.1
 
 
@@ -33,7 +29,7 @@ class GearShop:
         gear = self.gears[index]
         with self.blame(index, shortening):
             tooth = external_tooth(replace(gear, addendum=gear.addendum - shortening))
-        if tooth.section.undercut:
+        if tooth.section.looped:
             # The straight flank of the rack must end above the base circle's point on the line of action.
             flank_depth = gear.dedendum - tooth.root_radius * (1 - math.sin(gear.pressure_angle))
             least = flank_depth - gear.reference_radius * math.sin(gear.transverse_pressure_angle) ** 2
@@ -67,40 +63,23 @@ class GearShop:
             shortened = replace(gear, addendum=gear.addendum - shortening)
             return ring_tooth(shortened, cutter, pinion.gear.shift if pinion else gear.shift), shortening
 
-    def wheel(
-        self, index: int, tooth: Tooth, width: float, herringbone: bool, table: str, keys: GearKeys | None
-    ) -> Wheel:
-        gear, module, name = tooth.gear, self.module, self.names[index]
-        twist = math.tan(gear.helix_angle) / (module * gear.reference_radius)
-        section = tooth.section.curves(math.pi / gear.teeth if gear.internal else 0)
-        surface = helical_surface(section, gear.teeth, module, width, twist, herringbone, gear.internal)
-        root = module * gear.root_circle_radius
-        blank, sizes = gear_blank(self.sheet, table, keys, root, width, module, gear.internal)
-        # The tip's own helix is steeper than that of the reference circle.
-        tip = tooth.section.tip_thickness / math.hypot(1, twist * module * gear.tip_radius)
-        self.remark(index, tip, tooth.root_radius)
-        values = {
-            "teeth": gear.teeth,
-            **hand(gear.helix_angle),
+    def wheel(self, index: int, tooth: Tooth, blank: Blank) -> Wheel:
+        gear, module = tooth.gear, self.module
+        self.remark(index, tooth.root_radius)
+        sizes = {
             "profile_shift": gear.shift,
             "reference_diameter": 2 * module * gear.reference_radius,
             "base_diameter": 2 * module * gear.base_radius,
             "tip_diameter": 2 * module * gear.tip_radius,
-            "root_diameter": 2 * root,
+            "root_diameter": 2 * module * gear.root_circle_radius,
             "form_diameter": 2 * module * tooth.form_radius,
-            "tip_thickness": module * tip,
-            "face_width": width,
         }
-        return Wheel(Part(name, Shape(surface, blank), self.tolerance, values | sizes), width, twist * width / 2)
+        return wheel(
+            self.sheet, self.names[index], tooth.section, module, gear.helix_angle, blank, self.tolerance, sizes
+        )
 
-    def remark(self, index: int, tip_thickness: float, root_radius: float) -> None:
+    def remark(self, index: int, root_radius: float) -> None:
         name = self.names[index]
-        if tip_thickness < THIN_TIP:
-            self.sheet.warn(
-                "thin_tip",
-                f"The {name} has a thin tip: {tip_thickness:.3f} modules, and under {THIN_TIP} it chips easily. "
-                "A smaller addendum or profile_shift thickens it.",
-            )
         if self.gears[index].root_radius is None and root_radius < STANDARD_ROOT_RADIUS:
             self.sheet.note(
                 "root_radius",
@@ -158,10 +137,6 @@ class GearShop:
             *longer,
             move("dedendum", "dedendum", 1.25),
         ]
-
-
-def hand(helix_angle: float) -> dict[str, str]:
-    return {"hand": "right" if helix_angle > 0 else "left"} if helix_angle else {}
 
 
 def warn_of_contact_ratio(sheet: Sheet, transverse: float, overlap: float, mesh: str = "") -> None:

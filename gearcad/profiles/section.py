@@ -57,7 +57,7 @@ class Section:
 
     flank: list[Piece]  # from tip to root, on the counterclockwise side of a tooth centered on +X
     teeth: int
-    undercut: bool
+    looped: frozenset[int]  # the edges whose envelopes turned back, and were trimmed
 
     @property
     def tip_thickness(self) -> float:
@@ -83,9 +83,8 @@ def cut_section(envelopes: Sequence[Curve], teeth: int, tip_radius: float, inter
     """The tooth between the envelopes of a tool's edges, given from above the tip down to the root."""
     up = -1 if internal else 1
     flank: list[Piece] = []
-    undercut = False
-    for run in _falling_runs(envelopes, up):
-        undercut |= bool(flank)
+    runs, looped = _falling_runs(envelopes, up)
+    for run in runs:
         flank = _join(flank, run, up) if flank else run
     flank = [piece for piece in flank if up * (abs(piece.ends()[1]) - tip_radius) < -SHORTEST]
     if not flank:
@@ -104,12 +103,13 @@ def cut_section(envelopes: Sequence[Curve], teeth: int, tip_radius: float, inter
         raise ProfileFault("severed", "the undercut cuts its teeth right through")
     if half_angle.max() > np.pi / teeth + 1e-9:
         raise ProfileFault("closed", "its tooth spaces close before they reach the root circle")
-    return Section(flank, teeth, undercut)
+    return Section(flank, teeth, looped)
 
 
-def _falling_runs(envelopes: Sequence[Curve], up: int) -> list[list[Piece]]:
-    """Unbroken chains of pieces that go down toward the root."""
+def _falling_runs(envelopes: Sequence[Curve], up: int) -> tuple[list[list[Piece]], frozenset[int]]:
+    """Unbroken chains of pieces that go down toward the root, and the edges that rise between them."""
     runs: list[list[Piece]] = [[]]
+    rising = set()
     for edge, curve in enumerate(envelopes):
         points = curve(_SCAN)
         if abs(points - points[0]).max() < SHORTEST:
@@ -124,7 +124,8 @@ def _falling_runs(envelopes: Sequence[Curve], up: int) -> list[list[Piece]]:
                 runs[-1].append(Piece(curve, edge, start, end))
             elif runs[-1]:
                 runs.append([])
-    return [run for run in runs if run]
+                rising.add(edge)
+    return [run for run in runs if run], frozenset(rising)
 
 
 def _turning_point(curve: Curve, low: float, high: float) -> float:

@@ -4,7 +4,7 @@ An edge maps u in [0, 1] to its points and unit normals. The normals point from 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,9 @@ class Line:
     def __call__(self, u: Array) -> tuple[Array, Array]:
         return self.start + u * (self.end - self.start), np.full(np.shape(u), self.normal)
 
+    def moved(self, offset: complex) -> "Line":
+        return replace(self, start=self.start + offset, end=self.end + offset)
+
 
 @dataclass(frozen=True)
 class Arc:
@@ -38,3 +41,6 @@ class Arc:
     def __call__(self, u: Array) -> tuple[Array, Array]:
         normal = np.exp(1j * (self.start + u * (self.end - self.start)))
         return self.center + self.radius * normal, normal
+
+    def moved(self, offset: complex) -> "Arc":
+        return replace(self, center=self.center + offset)

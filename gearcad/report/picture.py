@@ -18,6 +18,7 @@ from gearcad.report.sections import cut
 from gearcad.report.words import finding, length
 
 PART_COLORS = ("#9ecae1", "#d9d9d9", "#c7e9c0", "#fdd0a2", "#dadaeb", "#fff7bc")
+SERIES_COLORS = ("#0072b2", "#e69f00", "#009e73", "#000000", "#56b4e9", "#d55e00")
 OVERLAP = "#d4009b"  # told from all of those by lightness as well as by hue
 
 

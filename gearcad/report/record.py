@@ -39,10 +39,13 @@ def checked(drive: Drive, result: CheckResult | None) -> Record:
         }
         for angle in np.linspace(0, mechanism.cycle, _POSES + 1 if mechanism.cycle else 1)
     ]
-    check = None
+    record, check = data_sheet(drive), None
     if result:
+        record["values"] |= result.study.values
+        record["warnings"] += map(asdict, result.study.warnings)
+        record["plots"] = list(map(asdict, result.study.plots))
         check = result.as_dict() | {"advice": "" if result.verdict == "clear" else drive._what_to_change(result)}
-    return data_sheet(drive) | {"check": check, "poses": poses}
+    return record | {"check": check, "poses": poses}
 
 
 def as_json(record: Record | list[Record]) -> str:

@@ -9,7 +9,7 @@ _UNITS = {
     "°": ("angle", "tilt"),
     "mm": (
         *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
-        *("pitch", "length", "height", "turn"),
+        *("pitch", "length", "height", "turn", "error", "wander", "gap", "amplitude", "offset", "eccentricity"),
     ),
 }
 
