@@ -50,7 +50,7 @@ def trace(gauges: Gauges, pairs: Sequence[Pair], way: int = 1, angles: Array | N
             break
     else:
         return None
-    for precision in (1e-5, 1e-8):
+    for precision in (1e-5, 1e-8, 1e-8):  # each round starts with long steps again
         probes.at[:, SLIP] = slip[probes.station % count]
         probes.gap = search.measure(probes, probes.at[:, None])[:, 0]
         probes = probes[

@@ -9,6 +9,7 @@ from gearcad.splines import SplineSurface
 
 _SEED_SPACING = (0.06, 0.2)  # modules, along the profile and along the face
 _SEED_TURN = 0.15  # radians
+_BATCH = 3000  # points at a time, so that their polynomials stay in the cache
 _DEEP = 0.08  # modules: past this depth, the nearest seed may lie on the wrong side of the tooth
 
 
@@ -62,6 +63,8 @@ class Field:
 
     def distance(self, points: Array, in_section: bool = False) -> Array:
         """`in_section` gives the depth behind the teeth, even where an end face is nearer."""
+        if len(points) > _BATCH:
+            return np.concatenate([self.distance(points[i : i + _BATCH], in_section) for i in range(0, len(points), _BATCH)])
         found = self._distance(points, 1)
         deep = found < -_DEEP * self.module
         if deep.any():

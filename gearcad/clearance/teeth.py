@@ -48,11 +48,13 @@ class ToothGauge:
         stations = self.stations(angles).T
         probes = self.searches[0].scan(stations.ravel(), np.full(stations.size, 0.5), margin=0.01)
         least = least_by(probes.station // self.pairs, probes.gap, len(angles))
-        doubtful, slips = np.flatnonzero(least > 0), np.arange(10) / 10
+        doubtful, slips = np.flatnonzero(least > self.uncertainty), np.arange(10) / 10
         for search in self.searches if len(doubtful) else ():
             when, slip = np.broadcast_arrays(stations[doubtful, :, None], slips)
             probes = search.scan(when.ravel(), slip.ravel())
-            probes = probes[probes.gap < 0.2 * self.module]
+            group = probes.station // (self.pairs * len(slips))
+            least[doubtful] = np.minimum(least[doubtful], least_by(group, probes.gap, len(doubtful)))
+            probes = probes[(probes.gap < 0.2 * self.module) & (least[doubtful][group] > self.uncertainty)]
             group = probes.station // (self.pairs * len(slips))
             if len(group):
                 probes.step[:, SLIP] = slips[1] / 2
