@@ -4,6 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 import gearcad
@@ -31,7 +32,29 @@ def novikov_forms() -> None:
     figure.savefig(DOCS / "images" / "novikov-forms.png", dpi=90)
 
 
-DRAWINGS = {"novikov-forms": novikov_forms}
+def harmonic_tips() -> None:
+    """The tip of one tooth from above, for each modification and two lengths of cup. Prints the page's table."""
+    figure = Figure(figsize=(11, 4), layout="constrained")
+    for row, length in zip(figure.subplots(2, 3, sharex=True, sharey=True), (80, 40), strict=True):
+        for axes, kind in zip(row, ("none", "trapezoid", "fitted"), strict=True):
+            drive = gearcad.Harmonic(
+                module=0.5, teeth=(200, 202), face_width=21, cup_length=length, tooth_modification=kind
+            )
+            v = np.linspace(0, 1, 41)
+            half = 0.25 * np.array([drive._sheet.kept.tip_thickness(each) for each in v])
+            axes.fill_between(21 * v, -half, half, facecolor=PART_COLORS[0], edgecolor="black")
+            axes.set_title(f"{kind}, cup {length} mm")
+            gaps = ", ".join(f"{1000 * gap:.0f}" for gap in gearcad.check(drive).study.values["loaded_tooth_gap"])
+            depth, stress = drive.values["engaged_depth"] / 0.5, drive.values["rim_bending_stress"]
+            print(
+                f"| {length} | `{kind}` | {depth:.2f} | {gaps} | {2 * half[0]:.2f}, {2 * half[-1]:.2f} | {stress:.0f} |"
+            )
+    figure.supxlabel("From the open end, mm")
+    figure.supylabel("Across the tip, mm")
+    figure.savefig(DOCS / "images" / "harmonic-tips.png", dpi=90)
+
+
+DRAWINGS = {"novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
 
 
 def main(names: list[str]) -> None:

@@ -74,9 +74,14 @@ def write(
     def add(owner: Record, key: str, file: str, data: bytes) -> None:
         owner["files"][key], files[file] = file, data
 
+    def add_part(key: str, form: str, data: bytes) -> None:
+        """A bent part's files are listed with those of the part as it is made."""
+        owner = next(name for name, part in drive.parts.items() if key in (name, part.bent and part.bent.name))
+        add(record["parts"][owner], form if owner == key else f"bent_{form}", f"{stem}-{key}.{form}", data)
+
     advance("Meshing", 0 if result else 0.5)
-    for key, part in drive.parts.items() if "stl" in formats else ():
-        add(record["parts"][key], "stl", f"{stem}-{key}.stl", stl(part))
+    for key, part in mechanism.exported.items() if "stl" in formats else ():
+        add_part(key, "stl", stl(part))
     advance("Drawing", 0.1)
     from gearcad.formats.folder import claimed, publish
     from gearcad.report.picture import picture
@@ -88,8 +93,10 @@ def write(
         add(record, "plots", f"{stem}-plots.png", plots_picture(result.study.plots))
     advance("Writing", 0.2)
     for key, data in step_files().items():
-        owner, entry = (record, ASSEMBLY) if key == ASSEMBLY else (record["parts"][key], "step")
-        add(owner, entry, f"{stem}-{key}.step", data)
+        if key == ASSEMBLY:
+            add(record, ASSEMBLY, f"{stem}-{key}.step", data)
+        else:
+            add_part(key, "step", data)
 
     folder = directory / stem
     if stem != name:

@@ -17,7 +17,9 @@ from gearcad.surface import ToothSurface
 
 if TYPE_CHECKING:
     import trimesh
+    from manifold3d import Manifold
 
+    from gearcad.bending import Wave
     from gearcad.solids.shapes import Solid
     from gearcad.splines import SplineSurface
 
@@ -40,6 +42,7 @@ class Part:
     shape: Shape[ToothSurface] = field(repr=False)
     tolerance: float
     values: Values = field(default_factory=dict)
+    bent: Part | None = field(default=None, repr=False)  # as it stands in the assembly, if that deforms it
 
     def points(self) -> Array:
         """The point cloud, (n, 3): all teeth, section by section along the face.
@@ -87,15 +90,28 @@ class Body:
     name: str
     part: Part
     pose: Callable[[Array], Array]  # input angles (...) in radians to matrices (..., 4, 4)
+    bend: Wave | None = None  # in the part's own frame, before the pose
+
+    @property
+    def assembled(self) -> Part:
+        """The part as it stands in the first pose."""
+        return self.part.bent or self.part
 
     def matrix(self, angle: ArrayLike) -> Array:
         return np.broadcast_to(self.pose(np.asarray(angle, dtype=float)), (*np.shape(angle), 4, 4))
 
     def to_world(self, points: Array, angle: ArrayLike) -> Array:
-        return transform(self.matrix(angle), points)
+        return transform(self.matrix(angle), self.bend.bend(points, angle) if self.bend else points)
 
     def to_own(self, points: Array, angle: ArrayLike) -> Array:
-        return transform_back(self.matrix(angle), points)
+        points = transform_back(self.matrix(angle), points)
+        return self.bend.unbend(points, angle) if self.bend else points
+
+    def placed(self, mesh: Manifold, angle: float) -> Manifold:
+        if wave := self.bend:
+            # Long facets would twist off the cone.
+            mesh = mesh.refine_to_length(wave.diaphragm / 12).warp_batch(lambda points: wave.bend(points, angle))
+        return mesh.transform(self.matrix(angle)[:3])
 
 
 @dataclass(frozen=True)
@@ -123,6 +139,11 @@ class Mechanism:
     @cached_property
     def parts(self) -> Mapping[str, Part]:
         return {body.part.name: body.part for body in self.bodies}
+
+    @cached_property
+    def exported(self) -> Mapping[str, Part]:
+        """The parts as they are made, and as they are bent."""
+        return {each.name: each for part in self.parts.values() for each in (part, part.bent) if each}
 
     def body(self, name: str) -> Body:
         return next(body for body in self.bodies if body.name == name)

@@ -32,9 +32,6 @@ class Facets:
         """From points in the mesh's own frame to its surface, inside or out."""
         return np.sqrt(self._tree.squared_distance(self.vertices, self.faces, np.ascontiguousarray(points))[0])
 
-    def posed(self, body: Body, angle: float) -> Manifold:
-        return self.manifold.transform(body.matrix(angle)[:3])
-
     @cached_property
     def _tree(self) -> igl.AABB:
         tree = igl.AABB()
@@ -60,7 +57,7 @@ class MeshGauge:
         return Reading(gaps, gap, angle, self._narrowest(angle, gap) if place is None else place, self.uncertainty)
 
     def _posed(self, angle: float) -> list[Manifold]:
-        return [mesh.posed(body, angle) for mesh, body in zip(self.meshes, self.bodies, strict=True)]
+        return [body.placed(mesh.manifold, angle) for mesh, body in zip(self.meshes, self.bodies, strict=True)]
 
     def _distance(self, side: int, points: Array, angle: float) -> Array:
         return self.meshes[side].distance(self.bodies[side].to_own(points, angle))

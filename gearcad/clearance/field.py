@@ -64,7 +64,9 @@ class Field:
     def distance(self, points: Array, in_section: bool = False) -> Array:
         """`in_section` gives the depth behind the teeth, even where an end face is nearer."""
         if len(points) > _BATCH:
-            return np.concatenate([self.distance(points[i : i + _BATCH], in_section) for i in range(0, len(points), _BATCH)])
+            return np.concatenate(
+                [self.distance(points[i : i + _BATCH], in_section) for i in range(0, len(points), _BATCH)]
+            )
         found = self._distance(points, 1)
         deep = found < -_DEEP * self.module
         if deep.any():

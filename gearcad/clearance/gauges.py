@@ -7,7 +7,9 @@ from functools import cache
 from gearcad.clearance.facets import Facets, MeshGauge
 from gearcad.clearance.field import Field
 from gearcad.clearance.outlines import axial_section, facing, skin, swept
+from gearcad.clearance.search import Crowd, Search
 from gearcad.clearance.teeth import ToothGauge
+from gearcad.geometry import Array
 from gearcad.model import Body, Mechanism, Pair, Part
 from gearcad.splines import fit
 from gearcad.surface import Circle
@@ -29,13 +31,20 @@ class Gauges:
         """For pairs of the same two parts."""
         bodies, crowns = self.bodies(pairs[0]), pairs[0].crowns
 
-        def fitness_to_slip(side: int) -> tuple[bool, bool]:
+        def fitness_to_slip(side: int) -> tuple[bool, ...]:
             surface = bodies[side].part.shape.surface
             turns = surface is not None and isinstance(surface.repeat, Circle)
-            return turns, bodies[side].name == self.mechanism.output
+            return turns, not bodies[side].bend, bodies[side].name == self.mechanism.output
 
         fields = self.field(bodies[0].part, crowns[0]), self.field(bodies[1].part, crowns[1])
         return ToothGauge([self.bodies(pair) for pair in pairs], fields, max((0, 1), key=fitness_to_slip))
+
+    def sections(self, bodies: tuple[Body, Body], angles: Array, rows: Array) -> Array:
+        """(row, angle): the gap of the first body's first tooth, in sections at these values of v."""
+        first, second = (Crowd([body]) for body in bodies)
+        return Search(first, self.field(bodies[0].part, 0), second, self.field(bodies[1].part, 0), second).sections(
+            angles, rows
+        )
 
     def meshes(self, pair: Pair, error: float, filled: bool = False) -> MeshGauge:
         """`filled` takes each gear with its tooth spaces filled, which is quick, and holds however it turns."""

@@ -147,14 +147,32 @@ class Search:
         step[:, U], step[:, V] = self._u_step[column] / 2, np.diff(self._v).max() / 2
         return Probes(station, tooth[line], self._patch[column], at, step, self.field.distance(points[line, column]))
 
-    def measure(self, probes: Probes, at: Array) -> Array:
+    def sections(self, angles: Array, rows: Array) -> Array:
+        """(row, angle): the least gap of the first tooth in each section. An overlap is as deep as it is there."""
+        v, angle, column = (each.ravel() for each in np.meshgrid(rows, angles, np.arange(len(self._u)), indexing="ij"))
+        at, none = np.stack([self._u[column], v, angle, 0 * v], axis=1), np.zeros(len(v), dtype=int)
+        step = np.outer(self._u_step[column] / 2, np.eye(4)[U])
+        points = self._seen(self.own.atlas.point(self._patch[column], at[:, U], v), none, angle, none)
+        probes = Probes(
+            np.arange(len(v)) // len(self._u), none, self._patch[column], at, step, self.field.estimate(points)
+        )
+        count = len(rows) * len(angles)
+        probes = probes[best_of_each(probes.station * self.own.atlas.patches + probes.patch, probes.gap)]
+        probes = probes[probes.gap < least_by(probes.station, probes.gap, count)[probes.station] + 0.06 * self.module]
+        probes.gap = self.measure(probes, probes.at[:, None], in_section=True)[:, 0]
+        self.descend(probes, (U,), probes.station, 2e-4, in_section=True)
+        return least_by(probes.station, probes.gap, count).reshape(len(rows), -1)
+
+    def measure(self, probes: Probes, at: Array, in_section: bool = False) -> Array:
         """The gaps (n, m) of each probe at m sets of coordinates, (n, m, 4)."""
         count, at = at.shape[1], at.reshape(-1, 4)
         points = self.own.atlas.point(np.repeat(probes.patch, count), at[:, U], at[:, V])
         seen = self._seen(points, np.repeat(probes.tooth, count), at[:, ANGLE], at[:, SLIP])
-        return self.field.distance(seen).reshape(-1, count)
+        return self.field.distance(seen, in_section).reshape(-1, count)
 
-    def descend(self, probes: Probes, free: Sequence[int], group: Array, precision: float) -> None:
+    def descend(
+        self, probes: Probes, free: Sequence[int], group: Array, precision: float, in_section: bool = False
+    ) -> None:
         """Move probes downhill, until none can beat the best of its group by `precision` modules."""
         precision *= self.module
         stencil = np.zeros((3 ** len(free), 4))
@@ -165,7 +183,7 @@ class Search:
             some = probes[going]
             trials = some.at[:, None] + stencil * some.step[:, None]
             trials[..., :2] = np.clip(trials[..., :2], 0, 1)
-            gaps = self.measure(some, trials)
+            gaps = self.measure(some, trials, in_section)
             best = gaps.argmin(axis=1)
             gain = some.gap - gaps.min(axis=1)
             probes.at[going[gain > 0]] = trials[np.arange(len(going)), best][gain > 0]

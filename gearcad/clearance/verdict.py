@@ -67,7 +67,9 @@ def _check_fit(gauges: Gauges, pair: Pair) -> PairResult:
     first, second = gauges.bodies(pair)
     angles = np.arange(_FIT_POSES) * (gauges.mechanism.period or gauges.mechanism.cycle) / _FIT_POSES
     relative = np.linalg.solve(first.matrix(angles), second.matrix(angles))
-    if np.ptp(relative, axis=0).max() < 1e-9:
+    if first.bend or second.bend:
+        angles = angles[:: _FIT_POSES // 2]  # bending a mesh is slow, and the wave travels with what makes it
+    elif np.ptp(relative, axis=0).max() < 1e-9:
         angles = angles[:1]
     reading = gauges.meshes(pair, USUAL, filled=True).read(angles)
     if reading.least < -reading.uncertainty:

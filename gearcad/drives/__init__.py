@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from gearcad.drives.base import Drive
+from gearcad.drives.harmonic import Harmonic
 from gearcad.drives.involute import Involute
 from gearcad.drives.novikov import Novikov
 from gearcad.drives.rules import nearest, written
 from gearcad.errors import DesignError
 
-KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute, Novikov)}
+KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute, Novikov, Harmonic)}
 
 
 def kind_named(name: object) -> type[Drive]:

@@ -30,6 +30,7 @@ class Sheet:
     values: Values = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     notes: list[Notice] = field(default_factory=list)
+    kept: Any = None  # whatever of the layout the drive's study needs
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code, message))
@@ -43,6 +44,7 @@ class Drive(Keys):
 
     kind: ClassVar[str]
     template: ClassVar[Design]  # the keys that `gearcad new` fills in
+    idle_tables: ClassVar[tuple[str, ...]] = ()  # those that name no part of that design
 
     name: Annotated[str | None, Text("Names the output; by default the file's stem.", "reducer")] = None
     tolerance: Annotated[
@@ -81,8 +83,8 @@ class Drive(Keys):
         """A `cadquery.Assembly` with the teeth in phase."""
         from gearcad.solids.shapes import assembly
 
-        solids = {name: part.solid() for name, part in self.parts.items()}
-        bodies = [(body.name, solids[body.part.name], body.matrix(0)) for body in self._mechanism.bodies]
+        solids = {part: part.solid() for part in {body.assembled for body in self._mechanism.bodies}}
+        bodies = [(body.name, solids[body.assembled], body.matrix(0)) for body in self._mechanism.bodies]
         return assembly(f"{self.design['name']}-assembly", bodies)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

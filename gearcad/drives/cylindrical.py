@@ -34,7 +34,7 @@ HELIX_ANGLE = Number("Positive makes the pinion, or a lone gear, right-handed.",
 class GearKeys(Keys):
     bore: Annotated[float | None, Number("Diameter of the bore of an external gear.", 10, 0.001, 1e7, "mm")] = None
     outer_diameter: Annotated[
-        float | None, Number("Of a ring; by default 3 modules of rim behind the root.", 120, 0.001, 1e7, "mm")
+        float | None, Number("Of a ring; by default it is sized for the teeth.", 120, 0.001, 1e7, "mm")
     ] = None
 
 
@@ -74,17 +74,9 @@ def need_helix(herringbone: bool, helix_angle: float) -> None:
         raise Infeasible("herringbone", "needs a helix_angle other than 0", Change({"helix_angle": 30}))
 
 
-def gear_blank(
-    sheet: Sheet,
-    table: str,
-    keys: GearKeys | None,
-    root_radius: float,
-    width: float,
-    module: float,
-    internal: bool,
-) -> tuple[tuple[Corner, ...], dict[str, float]]:
+def gear_blank(sheet: Sheet, blank: "Blank", root_radius: float, module: float) -> tuple[tuple[Corner, ...], Values]:
     """The bore of an external gear or the outside of a ring, and its entry in the data sheet."""
-    keys = keys or GearKeys()
+    table, keys, width, internal = blank.table, blank.keys or GearKeys(), blank.width, blank.internal
     key, other = ("outer_diameter", "bore") if internal else ("bore", "outer_diameter")
     if getattr(keys, other) is not None:
         problem = f"does not apply to {'a ring' if internal else 'an external gear'}, which takes {key}"
@@ -92,7 +84,7 @@ def gear_blank(
     diameter, out = getattr(keys, key), 1 if internal else -1
     if diameter is None and not internal:
         return (), {}
-    usual = 2 * (root_radius + out * USUAL_RIM * module)
+    usual = 2 * (root_radius + out * blank.rim * module)
     if diameter is None:
         diameter = usual
         sheet.resolved[table] = {"bore": None, key: diameter}
@@ -129,6 +121,7 @@ class Blank:
     width: float
     herringbone: bool = False
     internal: bool = False
+    rim: float = USUAL_RIM  # modules behind the root of a ring, unless its outside is given
 
 
 def wheel(
@@ -145,9 +138,7 @@ def wheel(
     twist = 2 * math.tan(helix) / sizes["reference_diameter"]
     curves = section.curves(math.pi / section.teeth if blank.internal else 0)
     surface = helical_surface(curves, section.teeth, module, blank.width, twist, blank.herringbone, blank.internal)
-    corners, own = gear_blank(
-        sheet, blank.table, blank.keys, sizes["root_diameter"] / 2, blank.width, module, blank.internal
-    )
+    corners, own = gear_blank(sheet, blank, sizes["root_diameter"] / 2, module)
     # The tip's own helix is steeper than that of the reference circle.
     tip = module * section.tip_thickness / math.hypot(1, twist * sizes["tip_diameter"] / 2)
     warn_of_thin_tip(sheet, name, tip / module)

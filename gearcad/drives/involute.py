@@ -39,6 +39,8 @@ class Involute(Drive):
     kind: ClassVar[str] = "involute"
     template: ClassVar[dict[str, Any]] = {"module": 2, "teeth": [20, 40], "face_width": 10, "backlash": 0.1}
 
+    idle_tables: ClassVar[tuple[str, ...]] = ("ring", "gear")
+
     module: Annotated[float | None, cylindrical.MODULE] = None
     diametral_pitch: Annotated[
         float | None, Number("Normal diametral pitch, in place of the module.", 12.7, 0.127, 2540, "per inch")

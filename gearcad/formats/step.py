@@ -43,7 +43,7 @@ class _Order:
         files = {part: part_file(product(part), solids[product(part)]) for part in self.parts}
         if len(self.bodies) > 1:
             bodies = [(product(body), product(part), matrix) for body, part, matrix in self.bodies]
-            files[ASSEMBLY] = assembly_file(product(ASSEMBLY), solids, bodies)
+            files[ASSEMBLY] = assembly_file(product(ASSEMBLY), {part: solids[part] for _, part, _ in bodies}, bodies)
         return files
 
 
@@ -52,8 +52,8 @@ class StepWriter:
 
     def start(self, name: str, mechanism: Mechanism) -> Callable[[], Files]:
         """Returns the call that waits for the files: one for each part, and the assembly."""
-        parts = {key: part._splines for key, part in mechanism.parts.items()}
-        bodies = [(body.name, body.part.name, body.matrix(0)) for body in mechanism.bodies]
+        parts = {key: part._splines for key, part in mechanism.exported.items()}
+        bodies = [(body.name, body.assembled.name, body.matrix(0)) for body in mechanism.bodies]
         return self._place(_Order(name, parts, bodies))
 
     def close(self) -> None:

@@ -9,7 +9,7 @@ from gearcad.drives.rules import Keys, Table, written
 
 def new_design(kind: type[Drive]) -> str:
     """A design that builds as it stands, with the optional keys commented out."""
-    rules, parts = kind.rules(), kind(**kind.template).parts
+    rules = kind.rules()
     lines = [
         *_comment(str(kind.__doc__)),
         "# Lengths are in millimeters, angles in degrees.",
@@ -21,7 +21,7 @@ def new_design(kind: type[Drive]) -> str:
     tables = []
     for key, rule in rules.items():
         if isinstance(rule, Table) and rule.other is None:
-            if key in parts:
+            if key not in kind.idle_tables:
                 tables += ["", f"# [{key}]"]
                 tables += [f"# {name} = {written(own.example)}  # {own.doc}" for name, own in rule.keys.rules().items()]
         elif key not in kind.template:

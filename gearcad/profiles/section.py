@@ -70,7 +70,7 @@ class Section:
 
     def curves(self, turn: float = 0.0) -> list[Curve]:
         """Flank, tip, flank and root land, counterclockwise, turned by an angle."""
-        down = [_evenly(piece) for piece in self.flank]
+        down = [evenly(piece) for piece in self.flank]
         tip, foot = self.flank[0].ends()[0], self.flank[-1].ends()[1]
         curves = [*map(_mirrored, reversed(down)), _arc(abs(tip), -np.angle(tip), np.angle(tip)), *down]
         land = (np.angle(foot), 2 * np.pi / self.teeth - np.angle(foot))
@@ -166,7 +166,7 @@ def _half_angle(chain: list[Piece], radius: Array) -> Array:
     return angle
 
 
-def _evenly(curve: Curve) -> Curve:
+def evenly(curve: Curve) -> Curve:
     """A curve that ends near a cusp, as an involute does at its base circle, run by its length.
 
     As generated it would stand still there, and a face with no tangent at an edge upsets CAD systems.

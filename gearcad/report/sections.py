@@ -28,7 +28,7 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     for name, part in mechanism.parts.items():
         mesh = part._triangulated(part._affordable(mechanism.module / 500, _FACETS, mechanism.module / 20))
         solids[name] = as_manifold(mesh.vertices, mesh.faces)
-    posed = {body.name: solids[body.part.name].transform(body.matrix(angle)[:3]) for body in mechanism.bodies}
+    posed = {body.name: body.placed(solids[body.part.name], angle) for body in mechanism.bodies}
 
     boxes = np.array([posed[name].bounding_box() for name in (pair.bodies if pair else list(posed)[:1])])
     low, high = boxes[:, 2].max(), boxes[:, 5].min()

@@ -7,7 +7,11 @@ from gearcad.report.record import Record
 # A value's unit follows from the last word of its name.
 _UNITS = {
     "°": ("angle", "tilt"),
+    "MPa": ("stress",),
+    "N·m": ("torque",),
+    "%": ("percent",),
     "mm": (
+        *("wall", "depth"),
         *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
         *("pitch", "length", "height", "turn", "error", "wander", "gap", "amplitude", "offset", "eccentricity"),
     ),

@@ -1,0 +1,100 @@
+"""Cut the solved teeth of a harmonic drive."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gearcad.drives import cylindrical
+from gearcad.drives.base import Sheet
+from gearcad.errors import Change, Infeasible, ProfileFault, Vary
+from gearcad.model import Part, Values
+from gearcad.profiles.flexspline import ROOT_CLEARANCE, Teeth
+from gearcad.profiles.involute import external_tooth, involute, ring_tooth
+from gearcad.profiles.shaped import shaped_surface
+from gearcad.surface import ToothSurface
+
+Remedies = Sequence[Vary | Change]
+_ALONG = np.linspace(0, 1, 101)
+
+
+def flexspline_surface(teeth: Teeth, module: float) -> tuple[ToothSurface, float]:
+    """The teeth as they are made, and their root radius."""
+    gear, least = teeth.flexspline, float(teeth.thinning(_ALONG).min())
+    # The tool is set for the thickest section, and is taken round a little farther for the others.
+    tallest = replace(gear, addendum=gear.addendum + max(teeth.rise, 0), thinning=2 * least * gear.reference_radius)
+    if min(teeth.tip_thickness(v) for v in _ALONG[::10]) < 0.01:
+        raise ProfileFault("pointed", "its teeth come to a point at one end of the face")
+    tooth = external_tooth(tallest)
+    if min(teeth.tip_radius(0), teeth.tip_radius(1)) < tooth.form_radius + 0.02:
+        raise ProfileFault("no_involute", "its tips sink into the root fillet at one end of the face")
+    surface = shaped_surface(
+        tooth.section,
+        module,
+        module * teeth.cup.face_width,
+        tip_radius=(lambda v: gear.tip_radius + teeth.rise * v) if teeth.rise else None,
+        thinning=(lambda v: teeth.thinning(v) - least) if np.ptp(teeth.thinning(_ALONG)) else None,
+    )
+    return surface, tooth.root_radius
+
+
+def flexspline_teeth(sheet: Sheet, teeth: Teeth, module: float, remedies: Remedies) -> tuple[ToothSurface, Values]:
+    gear = teeth.flexspline
+    with _blamed("flexspline", remedies):
+        surface, root_radius = flexspline_surface(teeth, module)
+    tips = [teeth.tip_thickness(v) for v in (0, 1)]
+    cylindrical.warn_of_thin_tip(sheet, "flexspline", min(tips))
+    return surface, {
+        "teeth": gear.teeth,
+        "profile_shift": gear.shift,
+        "reference_diameter": 2 * module * gear.reference_radius,
+        "base_diameter": 2 * module * gear.base_radius,
+        "tip_diameter": 2 * module * max(teeth.tip_radius(0), teeth.tip_radius(1)),
+        "root_diameter": 2 * module * gear.root_circle_radius,
+        "root_fillet_radius": module * root_radius,
+        "open_end_tip_diameter": 2 * module * teeth.tip_radius(0),
+        "inner_end_tip_diameter": 2 * module * teeth.tip_radius(1),
+        "open_end_tip_thickness": module * tips[0],
+        "inner_end_tip_thickness": module * tips[1],
+        "tip_thinning_percent": 100 * (1 - min(tips) / max(tips)),
+    }
+
+
+def circular_spline(sheet: Sheet, teeth: Teeth, module: float, tolerance: float, keys: Any, remedies: Remedies) -> Part:
+    """Its root lies just beyond the flexspline's reach: a standard dedendum would close its spaces."""
+    root = teeth.reach + ROOT_CLEARANCE
+    gear = replace(teeth.ring, dedendum=root - teeth.ring.reference_radius - teeth.ring.shift)
+    with _blamed("circular_spline", remedies):
+        if gear.tip_radius < gear.base_radius:
+            raise ProfileFault("no_involute", "its tips lie inside its base circle")
+        # A cutter that rolls on the middle of the teeth leaves the smallest fillet.
+        cutter = gear.teeth * 2 // 3
+        rolling = involute(math.acos(gear.base_radius / max((gear.tip_radius + root) / 2, gear.base_radius)))
+        shift = gear.shift - (gear.teeth - cutter) * (rolling - involute(gear.pressure_angle)) / (
+            2 * math.tan(gear.pressure_angle)
+        )
+        tooth = ring_tooth(gear, cutter, shift)
+        if tooth.root_radius > ROOT_CLEARANCE:
+            tooth = ring_tooth(replace(gear, root_radius=ROOT_CLEARANCE), cutter, shift)
+    sizes = {
+        "profile_shift": gear.shift,
+        "reference_diameter": 2 * module * gear.reference_radius,
+        "base_diameter": 2 * module * gear.base_radius,
+        "tip_diameter": 2 * module * gear.tip_radius,
+        "root_diameter": 2 * module * root,
+        "root_fillet_radius": module * tooth.root_radius,
+    }
+    blank = cylindrical.Blank("circular_spline", keys, module * teeth.cup.face_width, internal=True, rim=0.16 * root)
+    return cylindrical.wheel(sheet, "circular_spline", tooth.section, module, 0, blank, tolerance, sizes).part
+
+
+@contextmanager
+def _blamed(name: str, remedies: Remedies) -> Iterator[None]:
+    try:
+        yield
+    except ProfileFault as fault:
+        key = "tooth_modification and addendum" if "one end" in str(fault) else "profile_shift and addendum"
+        raise Infeasible(key, f"the {name} cannot be cut: {fault}", *remedies, code=name) from None

@@ -1,0 +1,134 @@
+"""The teeth of a harmonic drive in plane sections: the quick model by which they are solved.
+
+Lengths are in modules. Both flanks are taken as pure involutes. The check does not use this model: it
+measures the bent surfaces, fillets included.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from gearcad.bending import displacements
+from gearcad.geometry import Array
+from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear
+
+DEDENDUM = 1.4  # of the flexspline
+ROOT_CLEARANCE = 0.25  # of the circular spline, beyond the farthest reach of the flexspline's tips
+ROWS = np.linspace(0, 1, 13)  # sections along the face, from the open end
+
+
+@dataclass(frozen=True)
+class Cup:
+    face_width: float
+    length: float
+    wall: float | None  # under the teeth; None is 0.013 of the bore
+    law: Array  # the wave's harmonics, for an amplitude of 1
+    load_angle: float
+
+    @property
+    def lever(self) -> float:
+        """From mid-face to the diaphragm."""
+        return self.length - self.face_width / 2
+
+
+@dataclass(frozen=True)
+class Teeth:
+    """The flexspline's addendum is that of its open end, and the two laws run over v."""
+
+    cup: Cup
+    flexspline: Gear
+    ring: Gear
+    amplitude: float
+    rise: float = 0.0  # of the tip, from the open end to the inner face
+    thinning: Polynomial = field(default_factory=lambda: Polynomial(0))  # of each flank, as an angle
+
+    @property
+    def wall(self) -> float:
+        return self.cup.wall or 0.026 * self.flexspline.root_circle_radius / 1.026
+
+    @property
+    def neutral_radius(self) -> float:
+        return self.flexspline.root_circle_radius - self.wall / 2
+
+    @property
+    def form_radius(self) -> float:
+        """Where the flexspline's fillet begins. At a large shift that is far above the rack's own."""
+        gear = self.flexspline
+        height = gear.shift - DEDENDUM + STANDARD_ROOT_RADIUS * (1 - math.sin(gear.pressure_angle))
+        return math.hypot(gear.reference_radius + height, height / math.tan(gear.pressure_angle))
+
+    @property
+    def tilts(self) -> tuple[float, float]:
+        """The cone's radial and circumferential tilt of a tooth at the load angle."""
+        slope, angle = self.amplitude / self.cup.lever, 2 * self.cup.load_angle
+        return math.asin(min(slope * math.cos(angle), 1)), math.asin(min(slope * math.sin(angle) / 2, 1))
+
+    @property
+    def depth(self) -> float:
+        """How far the teeth engage at mid-face, on the major axis."""
+        return self.tip_radius(0.5) + self.amplitude - self.ring.tip_radius
+
+    @property
+    def reach(self) -> float:
+        """The farthest that a tip gets from the axis."""
+        crest = displacements(self.cup.law, np.linspace(0, np.pi / 4, 46))[0].max()
+        return max(self.tip_radius(v) + crest * self.wave(v) for v in (0.0, 1.0))
+
+    def tip_radius(self, v: Any) -> Any:
+        return self.flexspline.tip_radius + self.rise * v
+
+    def wave(self, v: Any) -> Any:
+        return self.amplitude * (self.cup.length - v * self.cup.face_width) / self.cup.lever
+
+    def tip_thickness(self, v: float) -> float:
+        radius = self.tip_radius(v)
+        return 2 * radius * (self.flexspline.half_angle(radius) - float(self.thinning(v)))
+
+    def with_trapezoid(self) -> "Teeth":
+        """As published: the tip rises by the radial tilt, and each flank draws in by the circumferential one."""
+        radial, circumferential = (self.cup.face_width * math.tan(tilt) for tilt in self.tilts)
+        return replace(self, rise=radial, thinning=Polynomial([0, circumferential / self.flexspline.tip_radius]))
+
+    def in_ring(self, points: Array, angles: Array, rows: Array) -> Array:
+        """Points of a tooth on +X, (row, 1, point), bent to angles from the crest and seen from the nearest space."""
+        w, v, lean = (each[:, None] for each in displacements(self.cup.law, angles))
+        wave, radius = self.wave(rows)[:, None, None], self.neutral_radius
+        slip = angles[:, None] * (1 - self.flexspline.teeth / self.ring.teeth) + wave * v / radius
+        bent = radius + wave * w + (points - radius) * np.exp(1j * wave * lean / radius)
+        around, pitch = np.angle(bent) + slip, 2 * np.pi / self.ring.teeth
+        return abs(bent) * np.exp(1j * abs((around + pitch / 2) % pitch - pitch / 2))
+
+    def outline(self, depths: Array, rows: Array) -> Array:
+        """Both flanks at depths under the tip: (row, 1, point)."""
+        radius = np.maximum(self.tip_radius(rows)[:, None] - depths, self.flexspline.base_radius)
+        side = radius * np.exp(1j * (half_angles(self.flexspline, radius) - self.thinning(rows)[:, None]))
+        return np.concatenate([side, side.conj()], axis=1)[:, None]
+
+    def intrusion(self, points: Array) -> Array:
+        """How far points seen from a space lie behind the ring's involute, along its normal."""
+        return self.ring.base_radius * (np.angle(points) - half_angles(self.ring, abs(points)))
+
+    def gaps(self, angles: Array, rows: Array = ROWS, depths: Array | None = None) -> Array:
+        """The least gap (row, angle) of the tooth's points from the ring's flank, tip and tip corner."""
+        depths = np.linspace(0, 1.8, 181) if depths is None else depths
+        points, tip = self.in_ring(self.outline(depths, rows), angles, rows), self.ring.tip_radius
+        corner = tip * np.exp(1j * self.ring.half_angle(tip))
+        flank, under = -self.intrusion(points), tip - abs(points)
+        # A point's foot on the flank lies farther out than the point itself, by its gap times the flank's sine.
+        foot_on_flank = under <= flank * self.ring.roll(tip) / tip
+        gap = np.where(foot_on_flank & (flank > 0), flank, abs(points - corner))
+        gap = np.where((under > 0) & (np.angle(points) > np.angle(corner)), under, gap)
+        return np.where((under <= 0) & (flank <= 0), np.maximum(flank, under), gap).min(axis=2)
+
+    def least_gap(self) -> float:
+        """Over the cycle and the face. The tips pass each other in an instant, so they are followed finely."""
+        tips = self.gaps(np.linspace(0, np.pi / 2, 3601), depths=np.zeros(1))
+        return float(min(tips.min(), self.gaps(np.linspace(0, np.pi / 2, 91)).min()))
+
+
+def half_angles(gear: Gear, radius: Array) -> Array:
+    roll = np.sqrt(np.maximum((radius / gear.base_radius) ** 2 - 1, 0))
+    return gear.base_half_angle - roll + np.arctan(roll)
