@@ -13,6 +13,7 @@ from gearcad.formats.design import read_design
 from gearcad.formats.meshes import stl
 from gearcad.formats.names import file_name
 from gearcad.formats.step import ASSEMBLY, StepWriter
+from gearcad.formats.tables import numbers_csv
 from gearcad.report.record import Record, as_json, checked
 
 FORMATS = ("step", "stl")
@@ -82,6 +83,8 @@ def write(
     advance("Meshing", 0 if result else 0.5)
     for key, part in mechanism.exported.items() if "stl" in formats else ():
         add_part(key, "stl", stl(part))
+    for key, table in drive._tables().items():
+        add(record, key, f"{stem}-{key}.csv", numbers_csv(*table))
     advance("Drawing", 0.1)
     from gearcad.formats.folder import claimed, publish
     from gearcad.report.picture import picture

@@ -35,6 +35,7 @@ class SplineSurface:
     module: float
     internal: bool
     tolerance: float
+    skirts: tuple[tuple[float, float], tuple[float, float]] | None
 
 
 def fit(surface: ToothSurface) -> SplineSurface:
@@ -44,6 +45,11 @@ def fit(surface: ToothSurface) -> SplineSurface:
     rows = np.concatenate([low + (high - low) * _PROBES for low, high in bands])
     samples = np.array([patch(_PROBES[:, None], rows) for patch in patches])
     samples = samples.reshape(len(patches), 5, len(bands), 5, 3).swapaxes(1, 2)
+
+    starts = samples[: len(surface.patches), :, 0]
+    following = np.concatenate([starts[1:], surface.repeat.move(starts[:1], 1)])
+    if norm(samples[: len(surface.patches), :, -1] - following).max() > ACCURACY * surface.module:
+        raise ArithmeticError("the patches of a tooth surface do not meet")
 
     def rails(v: Array) -> Array:
         return np.concatenate([patch(_PROBES[::2], v[:, None]) for patch in patches], axis=1)
@@ -69,6 +75,7 @@ def fit(surface: ToothSurface) -> SplineSurface:
         surface.module,
         surface.internal,
         tolerance,
+        surface.skirts,
     )
 
 

@@ -72,6 +72,8 @@ class ToothSurface:
     internal: bool = False  # the material lies outside the teeth
     breaks: tuple[float, ...] = (0.0, 1.0)
     back: Sequence[Patch] = ()  # closes a row, from the end of its last tooth to the start of its first
+    # Bevel teeth end on cones, not planes. Each of those faces runs on to a circle (radius, z): at v = 0, at v = 1.
+    skirts: tuple[tuple[float, float], tuple[float, float]] | None = None
 
 
 def sweep(curve: Curve, width: float, carry: Callable[[Array, Array], Array], herringbone: bool) -> Patch:

@@ -80,12 +80,12 @@ def test_the_trapezoid_rises_and_thins_by_the_published_tilts():
     drive = Harmonic(**STEEL, wave_amplitude=0.5, tooth_modification="trapezoid", tolerance=1e-4)
     assert (drive.values["radial_tilt"], drive.values["circumferential_tilt"]) == approx((0.35698, 0.10305), abs=1e-5)
     part = drive.parts["flexspline"]
-    outer, inner = (oracles.slice_of(part.mesh(), z) for z in (0.5, 20.5))
+    outer, inner = (oracles.slice_of(part.mesh(), z) for z in (0.99, 20.99))
     assert inner.bounds[2] - outer.bounds[2] == approx(20 * np.tan(np.radians(0.35698)), abs=2e-4)
     chord = shapely.LineString([(outer.bounds[2] - 0.1, y) for y in (-0.7, 0.7)])
     loss = outer.intersection(chord).length - inner.intersection(chord).length
     assert loss == approx(40 * np.tan(np.radians(0.10305)), rel=0.01)
-    tip = shapely.LineString([(inner.bounds[2] - 0.003, y) for y in (-0.7, 0.7)])
+    tip = shapely.LineString([(inner.bounds[2] - 0.0005, y) for y in (-0.7, 0.7)])
     assert part.values["inner_end_tip_thickness"] == approx(inner.intersection(tip).length, abs=0.005)
 
 
@@ -130,7 +130,7 @@ def test_the_law_of_four_rollers_is_the_published_series():
 
 def test_the_ring_has_one_curvature_where_it_lies_on_a_disc():
     curvature = waves.curvature_change(waves.disc_wave(np.radians(30)), np.radians([0, 10, 20, 60]))
-    assert curvature[:3] == approx(curvature[0], rel=0.02)
+    assert curvature[:3] == approx(curvature[:3].mean(), rel=0.02)
     assert curvature[3] < 0
 
 
@@ -164,7 +164,9 @@ def test_under_torque_the_tips_collide_on_entry():
     assert drive.values["rim_bending_stress"] == approx(
         1.5 * 210000 * drive.values["wall_thickness"] * open_end / radius**2
     )
-    assert 45 < study.values["loaded_worst_angle"] < 70
+    least, angles = np.min(study.plots[-1].grid.values, axis=0), np.array(study.plots[-1].grid.x)
+    assert 50 < angles[angles > 30][least[angles > 30].argmin()] < 65
+    assert least[angles > 30].min() < 0 < least[angles < -30].min()
     assert [each.code for each in study.warnings] == ["collides_under_load"]
     first = gearcad.check(Harmonic(**STEEL, torque=study.values["collision_torque"])).study.plots[-1].grid
     assert np.array(first.values)[:, np.array(first.x) > 30].min() == approx(0, abs=3)

@@ -20,7 +20,11 @@ def axial_section(shape: Shape[ToothSurface], crown: ToothSurface) -> Array:
     roots = [end[np.argmin(-end.real if crown.internal else end.real)] for end in ends]
     away = [facing(crown) if np.ptp(end.imag) + np.ptp(end.real) < 1e-9 else _along(end, facing(crown)) for end in ends]
     outside = [root + far * way for root, way in zip(roots, away, strict=True)]
-    if not shape.blank or not isinstance(crown.repeat, Circle):
+    if crown.skirts:
+        outside = [complex(*crown.skirts[0]), *outside, complex(*crown.skirts[1])]
+        if not shape.blank and crown.skirts[0][1] != crown.skirts[1][1]:
+            outside += [complex(-far, z) for _, z in crown.skirts[::-1]]
+    elif not shape.blank or not isinstance(crown.repeat, Circle):
         return np.array([*outside, *(root - far * way for root, way in zip(roots[::-1], away[::-1], strict=True))])
     polygon: list[complex] = []
     for wall in shape.walls():
@@ -51,8 +55,10 @@ def swept(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
             crests = rows[(rows * facing(wall).conjugate()).real.argmax(axis=0), np.arange(rows.shape[1])]
             bent = abs(np.diff(np.angle(np.diff(crests) / (crests[-1] - crests[0])))) > 1e-7
             crests = crests[np.r_[True, bent, True]]
+            if wall.skirts:
+                crests = np.r_[complex(*wall.skirts[0]), crests, complex(*wall.skirts[1])]
             corners += [(each.real, each.imag) for each in (crests[::-1] if wall.internal else crests)]
-    if not shape.blank:
+    if not shape.blank and abs(corners[0][1] - corners[-1][1]) > 1e-9:
         corners += [(0, corners[-1][1]), (0, corners[0][1])]
     # A blank is closed by a flat face, so it must start just after one.
     start = next((i for i in range(len(corners)) if abs(corners[i][1] - corners[i - 1][1]) < 1e-9), None)
@@ -60,9 +66,9 @@ def swept(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
 
 
 def skin(shape: Shape[Any], module: float) -> ToothSurface:
-    """The outermost cylinder or cone of a turned body, as a surface that the tooth gauge can measure."""
+    """The longest cylinder or cone of a turned body, as a surface that the tooth gauge can measure."""
     rising = [(low, high) for low, high in pairwise(shape.blank) if high[1] > low[1]]
-    (r0, z0), (r1, z1) = max(rising, key=lambda side: side[0][0] + side[1][0])
+    (r0, z0), (r1, z1) = max(rising, key=lambda side: side[1][1] - side[0][1])
 
     def quarter(u: Array, v: Array) -> Array:
         return xyz((r0 + v * (r1 - r0)) * np.exp(0.5j * np.pi * u), z0 + v * (z1 - z0))

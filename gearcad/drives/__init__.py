@@ -7,10 +7,12 @@ from gearcad.drives.base import Drive
 from gearcad.drives.harmonic import Harmonic
 from gearcad.drives.involute import Involute
 from gearcad.drives.novikov import Novikov
+from gearcad.drives.precession import Precession
+from gearcad.drives.precession_2kh import Precession2KH
 from gearcad.drives.rules import nearest, written
 from gearcad.errors import DesignError
 
-KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute, Novikov, Harmonic)}
+KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute, Novikov, Harmonic, Precession, Precession2KH)}
 
 
 def kind_named(name: object) -> type[Drive]:

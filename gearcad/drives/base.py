@@ -13,6 +13,7 @@ from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives.advice import Design, key_faults, refusal
 from gearcad.drives.rules import Keys, Number, Text
 from gearcad.errors import Change, DesignError, Infeasible, Vary
+from gearcad.geometry import Array
 from gearcad.model import Mechanism, Notice, Part, Values
 
 if TYPE_CHECKING:
@@ -101,6 +102,10 @@ class Drive(Keys):
     def _study(self, gauges: Gauges, result: CheckResult) -> Study:
         """Measure what else matters in this kind of drive."""
         return Study()
+
+    def _tables(self) -> dict[str, tuple[list[str], Array]]:
+        """Numbers that every build writes as CSV: by name, the headers and the rows."""
+        return {}
 
     def _what_to_change(self, result: CheckResult) -> str:
         """Advice on a verdict other than clear."""

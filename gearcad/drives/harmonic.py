@@ -16,7 +16,7 @@ from gearcad.drives.harmonic_parts import CupSizes, Generator, bent_cup
 from gearcad.drives.harmonic_solver import LEAST_DEPTH, Problem, solve
 from gearcad.drives.harmonic_teeth import circular_spline, flexspline_teeth
 from gearcad.drives.mounts import BoreKeys, BoreTable, bored, turning
-from gearcad.drives.rules import Choice, Number, Table
+from gearcad.drives.rules import Choice, Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry import Array
 from gearcad.model import Body, Mechanism, Pair, Part
@@ -31,10 +31,6 @@ if TYPE_CHECKING:
 Length = float | None
 
 
-def _length(doc: str, example: float, low: float = 0.001) -> Number:
-    return Number(doc, example, low, 1e5, "mm")
-
-
 class Harmonic(Drive):
     """A harmonic drive: flexspline cup, circular spline and wave generator. What is left open is solved."""
 
@@ -46,13 +42,17 @@ class Harmonic(Drive):
         tuple[int, ...],
         Number("Flexspline, then circular spline.", [200, 202], 30, 1000, whole=True, counts=(2,), single=False),
     ]
-    face_width: Annotated[Length, _length("Of the teeth; by default 0.21 of the bore.", 21)] = None
-    cup_length: Annotated[Length, _length("From the open end to the diaphragm; by default 0.8 of the bore.", 80)] = None
-    wall_thickness: Annotated[Length, _length("Of the rim under the teeth; by default 0.013 of the bore.", 1.3)] = None
-    cup_wall: Annotated[Length, _length("Of the smooth wall and the diaphragm; by default 0.65 of the rim.", 0.8)] = (
+    face_width: Annotated[Length, millimeters("Of the teeth; by default 0.21 of the bore.", 21)] = None
+    cup_length: Annotated[
+        Length, millimeters("From the open end to the diaphragm; by default 0.8 of the bore.", 80)
+    ] = None
+    wall_thickness: Annotated[Length, millimeters("Of the rim under the teeth; by default 0.013 of the bore.", 1.3)] = (
         None
     )
-    wave_amplitude: Annotated[Length, _length("Radial, at mid-face; solved by default.", 0.5)] = None
+    cup_wall: Annotated[
+        Length, millimeters("Of the smooth wall and the diaphragm; by default 0.65 of the rim.", 0.8)
+    ] = None
+    wave_amplitude: Annotated[Length, millimeters("Radial, at mid-face; solved by default.", 0.5)] = None
     pressure_angle: Annotated[float, Number("Of the tools.", 20, 10, 30, "degrees")] = 20.0
     profile_shift: Annotated[
         PerGear | None, Number("Solved by default.", [3.5, 3.74], -2, 30, "modules", counts=(2,))
@@ -64,7 +64,7 @@ class Harmonic(Drive):
         ),
     ] = None
     backlash: Annotated[
-        Length, _length("Twice the least gap that is solved for; by default 0.04 modules.", 0.02, 0)
+        Length, millimeters("Twice the least gap that is solved for; by default 0.04 modules.", 0.02, 0)
     ] = None
     tooth_modification: Annotated[
         str, Choice("How the flexspline's teeth change along the face.", "fitted", ("fitted", "trapezoid", "none"))
@@ -86,7 +86,7 @@ class Harmonic(Drive):
         ),
     ] = None
     bearing_thickness: Annotated[
-        Length, _length("Radial room for the cam's flexible bearing; by default 0.125 of the bore.", 12.5)
+        Length, millimeters("Radial room for the cam's flexible bearing; by default 0.125 of the bore.", 12.5)
     ] = None
     fixed: Annotated[str, Choice("The part that is held.", "circular_spline", ("circular_spline", "flexspline"))] = (
         "circular_spline"

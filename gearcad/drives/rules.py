@@ -88,6 +88,10 @@ class Number(Rule):
         return [self.example, fixed] if at_limit else [fixed, self.example]
 
 
+def millimeters(doc: str, example: float, low: float = 0.001) -> Number:
+    return Number(doc, example, low, 1e5, "mm")
+
+
 @dataclass(frozen=True)
 class Flag(Rule):
     def clean(self, value: Any) -> bool:

@@ -8,6 +8,7 @@ import trimesh
 from manifold3d import Manifold, OpType
 
 from gearcad.geometry import Array, norm, xy, xyz
+from gearcad.meshes.skirts import skirt
 from gearcad.sampling import outline, sample, split_back
 from gearcad.shape import Corner, Loop, Prism, Shape, flats
 from gearcad.surface import ToothSurface
@@ -75,11 +76,18 @@ class _Mesher:
         index = self._add(points) + _welded(points, _nearest(points, self.tolerance))
         faces = _tube(index, falling)
         self.faces.append(faces[:, ::-1] if surface.internal else faces)
-        low, high = (
-            Loop(loop[loop != np.roll(loop, 1)], abs(xy(self.vertices[loop])).mean(), self.vertices[loop[0], 2])
-            for loop in (index[:, 0], index[:, -1])
-        )
+        low, high = (self._end(surface, side, index[:, -side]) for side in (0, 1))
         return (high, low) if surface.internal else (low, high)
+
+    def _end(self, surface: ToothSurface, side: int, loop: Array) -> Loop:
+        loop = loop[loop != np.roll(loop, 1)]
+        if not surface.skirts:
+            return Loop(loop, abs(xy(self.vertices[loop])).mean(), self.vertices[loop[0], 2])
+        circle = self._turned([surface.skirts[side]])[0]
+        inner, faces = skirt(self.vertices[loop], self.vertices[circle.item], self.tolerance)
+        faces = np.r_[loop, circle.item, self._add(inner) + np.arange(len(inner))][faces]
+        self.faces.append(faces if bool(side) != surface.internal else faces[:, ::-1])
+        return circle
 
     def _turned(self, corners: list[Corner]) -> tuple[Loop, Loop]:
         radius, z = np.array(corners).T

@@ -144,7 +144,7 @@ def ring_tooth(ring: Gear, cutter_teeth: int, cutter_shift: float) -> Tooth:
     def center(radius: float) -> tuple[complex, float]:
         """Of a rounding that touches the cutter's tip and flank, and the flank's roll where it does."""
         roll = cutter.roll(cutter.tip_radius - radius) + radius
-        point, normal = _flank(cutter, np.array(roll))
+        point, normal = involute_edge(cutter, np.array(roll))
         return complex(point + radius * normal), roll
 
     room = cutter.tip_radius - cutter.base_radius
@@ -156,9 +156,9 @@ def ring_tooth(ring: Gear, cutter_teeth: int, cutter_shift: float) -> Tooth:
     first = ring.roll(ring.tip_radius) - lead
     if first >= roll:
         raise ProfileFault("no_involute", "its root fillet reaches its tip and leaves no involute flank")
-    start = float(np.angle(_flank(cutter, np.array(roll))[1] / middle) % (2 * np.pi))
+    start = float(np.angle(involute_edge(cutter, np.array(roll))[1] / middle) % (2 * np.pi))
     edges: list[Edge] = [
-        lambda u: _flank(cutter, first + u * (roll - first)),
+        lambda u: involute_edge(cutter, first + u * (roll - first)),
         Arc(middle, -radius, np.angle(middle) + start, np.angle(middle) + np.pi),
     ]
     spaces = [pinion_envelope(edge, distance, cutter.teeth, ring.teeth) for edge in edges]
@@ -178,10 +178,10 @@ def _cutter(ring: Gear, teeth: int, shift: float) -> tuple[Gear, float]:
     raise ProfileFault("cutter", f"a cutter of {teeth} teeth comes to a point before it reaches the root")
 
 
-def _flank(cutter: Gear, roll: Array) -> tuple[Array, Array]:
-    """Points of a cutter's involute, and their normals into the cutter."""
-    touch = np.exp(1j * (cutter.base_half_angle - roll / cutter.base_radius))
-    return (cutter.base_radius + 1j * roll) * touch, -1j * touch
+def involute_edge(gear: Gear, roll: Array) -> tuple[Array, Array]:
+    """Points of the involute beside +X, and their normals into the tooth there, or into a ring's space."""
+    touch = np.exp(1j * (gear.base_half_angle - roll / gear.base_radius))
+    return (gear.base_radius + 1j * roll) * touch, -1j * touch
 
 
 def _fillet(gear: Gear, largest: float) -> float:

@@ -7,11 +7,13 @@ from gearcad.report.record import Record
 # A value's unit follows from the last word of its name.
 _UNITS = {
     "°": ("angle", "tilt"),
+    "mm/s": ("velocity",),
+    "m/s²": ("acceleration",),
     "MPa": ("stress",),
     "N·m": ("torque",),
     "%": ("percent",),
     "mm": (
-        *("wall", "depth"),
+        *("wall", "depth", "clearance"),
         *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
         *("pitch", "length", "height", "turn", "error", "wander", "gap", "amplitude", "offset", "eccentricity"),
     ),

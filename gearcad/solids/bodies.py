@@ -20,6 +20,7 @@ from OCP.TopTools import TopTools_ListOfShape
 from gearcad.geometry import xy
 from gearcad.shape import Corner, Feature, Loop, Prism, Shape, flats
 from gearcad.solids import kernel
+from gearcad.solids.skirts import skirt
 from gearcad.solids.teeth import tooth_faces, wire
 from gearcad.splines import SplineSurface
 
@@ -52,8 +53,16 @@ def parts_of(shape: TopoDS_Shape, kind: TopAbs_ShapeEnum) -> Iterator[TopoDS_Sha
 
 def _toothed(teeth: SplineSurface) -> _Wall:
     faces, outlines = tooth_faces(teeth)
-    rims = teeth.samples[:, 0, :, 0], teeth.samples[:, -1, :, -1]
-    low, high = (Loop(loop, abs(xy(rim)).mean(), rim[0, 0, 2]) for loop, rim in zip(outlines, rims, strict=True))
+    loops = []
+    for side, rims in enumerate(outlines):
+        if teeth.skirts:
+            face, circle = skirt(teeth, rims, side)
+            faces.append(face)
+            loops.append(Loop(circle, *teeth.skirts[side]))
+        else:
+            end = teeth.samples[:, -side, :, -side]
+            loops.append(Loop(wire([rim.shape for rim in rims]), abs(xy(end)).mean(), end[0, 0, 2]))
+    low, high = loops
     return faces, ((high, low) if teeth.internal else (low, high))
 
 

@@ -5,6 +5,7 @@ tooth count. A rail is an edge along the face, between two patches; a rim is an 
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from OCP.BRep import BRep_Builder
@@ -49,10 +50,18 @@ class _Strip:
     ends: tuple[_Edge | None, _Edge | None]
 
 
-def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[TopoDS_Wire]]:
-    """The faces of all teeth, and the counterclockwise wires round their ends at v = 0 and v = 1."""
+class Rim(NamedTuple):
+    """An edge on an end of the teeth: placed and running counterclockwise, and as it was built."""
+
+    shape: TopoDS_Shape
+    edge: _Edge
+    tooth: int
+
+
+def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[list[Rim]]]:
+    """The faces of all teeth, and the edges once round their ends at v = 0 and v = 1."""
     count, last = fitted.repeat.count, fitted.per_tooth - 1
-    step, here = kernel.location(fitted.repeat.matrix(1)), TopLoc_Location()
+    step = kernel.location(fitted.repeat.matrix(1))
     borders = _borders(fitted, range(fitted.per_tooth))
     strips = [_strip(fitted, i, borders[i], borders[i + 1]) for i in range(last)]
     onward = _strip(fitted, last, borders[last], _moved(fitted, borders[0], step, 1))
@@ -62,16 +71,16 @@ def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[TopoDS_
     back = range(fitted.per_tooth, len(fitted.poles))
     closing = [*_borders(fitted, back), borders[0]]
     end = _moved(fitted, closing[0], step.Powered(1 - count), 1 - count)
-    placed = [(_strip(fitted, last, borders[last], end), step.Powered(count - 1))]
-    placed += [(_strip(fitted, patch, closing[i], closing[i + 1]), here) for i, patch in enumerate(back)]
+    placed = [(_strip(fitted, last, borders[last], end), count - 1)]
+    placed += [(_strip(fitted, patch, closing[i], closing[i + 1]), 0) for i, patch in enumerate(back)]
+    placed = [(strip, tooth) for tooth in range(count) for strip in (*strips, onward)][:-1] + placed
     places = [step.Powered(tooth) for tooth in range(count)]
-    placed = [(strip, place) for place in places for strip in (*strips, onward)][:-1] + placed
 
-    wires = []
+    rims = []
     for side in (0, 1):
-        rims = [rim.along(True).Moved(place) for strip, place in placed if (rim := strip.ends[side])]
-        wires.append(wire(rims))
-    return [face.Moved(place) for strip, place in placed for face in strip.faces], wires
+        edges = [(edge, tooth) for strip, tooth in placed if (edge := strip.ends[side])]
+        rims.append([Rim(edge.along(True).Moved(places[tooth]), edge, tooth) for edge, tooth in edges])
+    return [face.Moved(places[tooth]) for strip, tooth in placed for face in strip.faces], rims
 
 
 def wire(edges: list[TopoDS_Shape]) -> TopoDS_Wire:
@@ -83,7 +92,7 @@ def wire(edges: list[TopoDS_Shape]) -> TopoDS_Wire:
     return loop
 
 
-def _tolerance(fitted: SplineSurface) -> float:
+def edge_tolerance(fitted: SplineSurface) -> float:
     return 3 * fitted.tolerance + 1e-7
 
 
@@ -103,7 +112,7 @@ def _borders(fitted: SplineSurface, patches: range) -> list[_Border]:
         vertices, rails = [], []
         for i, at in enumerate([*(poles[0] for poles in curves), curves[-1][-1]]):
             vertex = TopoDS_Vertex()
-            _BUILDER.MakeVertex(vertex, kernel.point(at), _tolerance(fitted))
+            _BUILDER.MakeVertex(vertex, kernel.point(at), edge_tolerance(fitted))
             vertices.append(vertex if apart[i] else borders[-1].vertices[i])
         for i, (poles, knots) in enumerate(zip(curves, fitted.v_knots, strict=True)):
             if not apart[i : i + 2].any():
@@ -174,7 +183,7 @@ def _arc(fitted: SplineSurface, points: Array, center: complex, ends: list[TopoD
 
 def _edge(fitted: SplineSurface, curve: Geom_Curve, poles: Array, knots: Array, ends: list[TopoDS_Shape]) -> _Edge:
     edge = TopoDS_Edge()
-    _BUILDER.MakeEdge(edge, curve, _tolerance(fitted))
+    _BUILDER.MakeEdge(edge, curve, edge_tolerance(fitted))
     _BUILDER.Add(edge, ends[0].Oriented(TopAbs_FORWARD))
     _BUILDER.Add(edge, ends[1].Oriented(TopAbs_REVERSED))
     _BUILDER.Range(edge, knots[0], knots[-1])
@@ -183,7 +192,7 @@ def _edge(fitted: SplineSurface, curve: Geom_Curve, poles: Array, knots: Array, 
 
 def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: list[TopoDS_Shape]) -> TopoDS_Shape:
     """A face between its sides at v = 0, u = 1, v = 1 and u = 0. A rim is None where the face tapers out."""
-    tolerance, face = _tolerance(fitted), TopoDS_Face()
+    tolerance, face = edge_tolerance(fitted), TopoDS_Face()
     _BUILDER.MakeFace(face, on.surface, tolerance)
     if on.corners is not None:
         sides = [side or _pole(tips[i // 2]) for i, side in enumerate(sides)]

@@ -1,0 +1,286 @@
+"""Precession drives: a satellite that nutates inside a fixed central wheel of rollers or involute teeth."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+import numpy as np
+
+from gearcad.clearance.result import CheckResult, Study, Verdict
+from gearcad.drives import cylindrical, roller_parts
+from gearcad.drives.base import Drive, Sheet
+from gearcad.drives.cylindrical import GearKeys, GearTable
+from gearcad.drives.mounts import BoreKeys, BoreTable, bored
+from gearcad.drives.precession_quality import Errors, contact_cloud, mesh_quality
+from gearcad.drives.rules import Choice, Number, Table, millimeters
+from gearcad.errors import Change, Infeasible, ProfileFault, Vary
+from gearcad.geometry import Array, rotation, translation
+from gearcad.model import Body, Mechanism, Pair, Part
+from gearcad.profiles.involute import Gear, ring_tooth
+from gearcad.profiles.orbits import Orbit
+from gearcad.profiles.satellite import Satellite, involute_satellite, least_ring_tip, roller_satellite
+from gearcad.sampling import sample
+from gearcad.shape import Shape
+
+if TYPE_CHECKING:
+    from gearcad.clearance.gauges import Gauges
+
+Length = float | None
+# The pitch radius that is chosen: at the far face against the roller circle, at the near face against a ring's tips.
+_ROLLER_PITCH, _RING_PITCH = 0.7, 1.4
+
+
+@dataclass(frozen=True)
+class _Sizes:
+    orbit: Orbit
+    module: float
+    faces: tuple[float, float]
+    clearance: float
+    tolerance: float
+
+    def span(self, radius: float) -> tuple[float, float]:
+        """The heights between which teeth of this radius sweep, and a little more."""
+        wobble = radius * math.sin(self.orbit.nutation) + 0.2 * self.module
+        return self.faces[0] * math.cos(self.orbit.nutation) - wobble, self.faces[1] + wobble
+
+
+class Precession(Drive):
+    """A precession reducer with a central wheel of rollers or of involute teeth. One size is enough."""
+
+    kind: ClassVar[str] = "precession"
+    template: ClassVar[dict[str, Any]] = {"teeth": [29, 30], "roller_circle_diameter": 100}
+    idle_tables: ClassVar[tuple[str, ...]] = ("ring",)
+
+    teeth: Annotated[
+        tuple[int, ...],
+        Number("Satellite, then central wheel.", [29, 30], 5, 400, whole=True, counts=(2,), single=False),
+    ]
+    central_profile: Annotated[
+        str, Choice("What the central wheel is made of.", "rollers", ("rollers", "involute"))
+    ] = "rollers"
+    roller_circle_diameter: Annotated[Length, millimeters("Through the rollers' axes.", 100, low=0.1)] = None
+    roller_diameter: Annotated[Length, millimeters("By default, one that does not undercut.", 6)] = None
+    module: Annotated[float | None, replace(cylindrical.MODULE, doc="Of an involute central wheel.")] = None
+    nutation_angle: Annotated[float | None, Number("Of the crank; solved by default.", 2, 0.05, 20, "degrees")] = None
+    center_offset: Annotated[Length, millimeters("From the precession center to the satellite's near face.", 25)] = None
+    face_width: Annotated[Length, millimeters("By default a tenth of the central wheel's diameter.", 10)] = None
+    clearance: Annotated[Length, roller_parts.CLEARANCE] = None
+    eccentricity: Annotated[float, millimeters("Of the central wheel, for the kinematic error only.", 0.005, low=0)] = (
+        0.0
+    )
+    pitch_error: Annotated[
+        float, millimeters("Of one roller or tooth, for the kinematic error only.", 0.005, low=0)
+    ] = 0.0
+    crank_speed: Annotated[float, Number("For the contact's velocity and acceleration.", 1000, 0.001, 1e6, "rpm")] = (
+        1000.0
+    )
+    satellite: Annotated[BoreTable, Table("Its bore is the bearing seat.", {}, BoreKeys)] = None
+    crank: Annotated[BoreTable, Table("The input shaft.", {}, BoreKeys)] = None
+    cage: Annotated[GearTable, Table("The slotted ring that holds the rollers.", {}, GearKeys)] = None
+    ring: Annotated[GearTable, Table("The involute central wheel.", {}, GearKeys)] = None
+
+    def contact_points(self) -> Array:
+        """(n, 4): the satellite's point cloud, and the crank angle in degrees at which each point is in contact."""
+        part = self.parts["satellite"]
+        grid = sample(part.shape.crowns[0], part.tolerance)
+        return contact_cloud(self._sheet.kept[0], grid.patch[:-1], grid.u[:-1], grid.v)
+
+    def _lay_out(self, sheet: Sheet) -> Mechanism:
+        sizes = self._sizes(sheet)
+        orbit, module, faces = sizes.orbit, sizes.module, sizes.faces
+        teeth, wheel = (self._rollers if self.central_profile == "rollers" else self._involute)(sheet, sizes)
+        root, tip = teeth.radii(1)
+        blank, seat = bored("satellite", getattr(self.satellite, "bore", None), root, *faces, module, 0.55 * root)
+        values = {"teeth": orbit.teeth, "tip_diameter": 2 * tip, "root_diameter": 2 * root, **seat}
+        near_root, near_tip = teeth.radii(0)
+        values |= {
+            "near_tip_diameter": 2 * near_tip,
+            "near_root_diameter": 2 * near_root,
+            "face_width": faces[1] - faces[0],
+        }
+        satellite = Body(
+            "satellite", Part("satellite", Shape(teeth.surface(), blank), sizes.tolerance, values), orbit.pose
+        )
+        low, high = sizes.span(tip)
+        journal = [(rotation(orbit.nutation, axis=1), *faces)]
+        ends = low - 4 * module, high + 4 * module
+        crank = roller_parts.crank(
+            "crank", self.crank, ("satellite.bore", blank[0][0]), journal, ends, module, sizes.tolerance
+        )
+
+        errors = Errors(sizes.clearance, self.eccentricity, self.pitch_error)
+        if max(self.eccentricity, self.pitch_error) > sizes.clearance:
+            sheet.warn(
+                "errors_bind", "The eccentricity or pitch_error exceeds the clearance, so rigid parts would bind."
+            )
+        quality, plots = mesh_quality(teeth, errors, self.crank_speed * math.pi / 30)
+        sheet.kept = teeth, plots
+        sheet.values |= {"ratio": -orbit.teeth / (orbit.wheel_teeth - orbit.teeth), "module": module}
+        sheet.values |= {key: sheet.resolved[key] for key in ("nutation_angle", "center_offset", "clearance")} | quality
+        if quality["contact_ratio"] < 1.1:
+            message = f"The contact ratio is {quality['contact_ratio']:.2f}, so contact breaks. More nutation or offset raises it."
+            sheet.warn("low_contact_ratio", message)
+
+        holder, rollers = wheel[0].name, [body.name for body in wheel[1:]]
+        pairs = [Pair("satellite", name) for name in rollers or [holder]] + [Pair("satellite", "crank", fit=True)]
+        pairs += [Pair(name, holder, fit=True) for name in ["satellite", *rollers] if rollers]
+        # After one pitch of the crank every roller stands as its neighbor did, so together they cover a whole nutation.
+        cycle = 2 * math.pi / orbit.wheel_teeth
+        return Mechanism(
+            [satellite, *wheel, crank], module, pairs, cycle, "satellite", 2 * math.pi, 4 if rollers else 12
+        )
+
+    def _sizes(self, sheet: Sheet) -> _Sizes:
+        teeth, count = self.teeth
+        if not 0 < count - teeth <= max(1, teeth // 6):
+            problem = "the central wheel must have more teeth than the satellite, by a sixth at most"
+            raise Infeasible(
+                "teeth", problem, Change({"teeth": [teeth, teeth + 1]}), Change({"teeth": [count - 1, count]})
+            )
+        rollers = self.central_profile == "rollers"
+        for key in ("module", "ring") if rollers else ("roller_circle_diameter", "roller_diameter", "cage"):
+            if getattr(self, key) is not None:
+                size = (
+                    {"roller_circle_diameter": (self.module or 0) * count}
+                    if rollers
+                    else {"module": (self.roller_circle_diameter or 0) / count}
+                )
+                missing = {name: value for name, value in size.items() if value and getattr(self, name) is None}
+                raise Infeasible(
+                    key, f'does not apply to central_profile = "{self.central_profile}"', Change({key: None} | missing)
+                )
+        size = "roller_circle_diameter" if rollers else "module"
+        diameter = self.roller_circle_diameter or count * (self.module or (self.roller_diameter or 0) / 1.8)
+        if not diameter:
+            raise Infeasible(size, "is missing; the drive needs one size", Change({size: 100 if rollers else 3}))
+        module = diameter / count
+        width = cylindrical.face_widths(self.face_width or float(f"{diameter / 10:.3g}"), 1, module)[0]
+
+        def pitch_radius(nutation: float) -> float:
+            """For each millimeter of height."""
+            return float(Orbit(teeth, count, nutation).pitch_radius(np.array(1.0)))
+
+        wanted = _ROLLER_PITCH * diameter / 2 if rollers else _RING_PITCH * (diameter / 2 - 0.8 * module)
+        steepest = 0.98 * math.acos(teeth / count)  # past this the satellite's teeth would outrun the wheel's
+        offset = self.center_offset or float(f"{diameter * (0.25 if rollers else 0.4):.3g}")
+        if self.nutation_angle is None:
+            angles = np.linspace(1e-4, steepest, 2000)
+            radii = Orbit(teeth, count, angles).pitch_radius(np.array(offset + width * rollers))  # type: ignore[arg-type]
+            degrees = float(f"{math.degrees(np.interp(wanted, radii, angles)):.3g}")
+        else:
+            degrees = self.nutation_angle
+        if math.radians(degrees) > 1.005 * steepest:
+            problem = f"must be under {math.degrees(steepest):.2f}° for these teeth"
+            raise Infeasible(
+                "nutation_angle",
+                problem,
+                Vary("nutation_angle", degrees, 0.05),
+                Change({"nutation_angle": None}),
+                code="steep",
+            )
+        if self.center_offset is None and self.nutation_angle is not None:
+            offset = float(f"{max(wanted / pitch_radius(math.radians(degrees)) - width * rollers, width / 2):.3g}")
+        solved = {
+            size: diameter if rollers else module,
+            "nutation_angle": degrees,
+            "center_offset": offset,
+            "face_width": width,
+        }
+        sheet.resolved |= {key: getattr(self, key) or value for key, value in solved.items()}
+        sheet.resolved["clearance"] = clearance = roller_parts.normal_gap(self.clearance, module)
+        if chosen := [f"{key} = {value:g}" for key, value in solved.items() if getattr(self, key) is None]:
+            sheet.note("solved", f"Chosen to suit: {', '.join(chosen)}.")
+        orbit = Orbit(teeth, count, math.radians(degrees))
+        return _Sizes(orbit, module, (offset, offset + width), clearance, self._chord_error(sheet, module))
+
+    def _rollers(self, sheet: Sheet, sizes: _Sizes) -> tuple[Satellite, list[Body]]:
+        orbit, module, circle = sizes.orbit, sizes.module, sheet.resolved["roller_circle_diameter"] / 2
+        nutation = sheet.resolved["nutation_angle"]
+        if sizes.faces[1] * math.sin(orbit.nutation) < sizes.clearance + 0.01 * module:
+            problem = "is too small: the teeth would be no taller than the clearance, and slip past the rollers"
+            raise Infeasible("nutation_angle", problem, Vary("nutation_angle", nutation, 10.0), code="small")
+        diameter = self.roller_diameter or 1.8 * module
+        try:
+            if self.roller_diameter is None:
+                diameter = roller_parts.fitting_roller(orbit, circle, diameter, sizes.clearance, sizes.faces)
+                sheet.note("solved", f"Chosen to suit: roller_diameter = {diameter:g}.")
+            roller_parts.need_room("roller_diameter", diameter, 2 * circle, orbit.wheel_teeth)
+            teeth = roller_satellite(orbit, circle, diameter / 2 + sizes.clearance, sizes.faces)
+        except ProfileFault as fault:
+            less = [
+                Vary("nutation_angle", nutation, nutation / 10),
+                Vary("center_offset", sizes.faces[0], sizes.faces[0] / 10),
+            ]
+            if fault.code == "loop":
+                raise Infeasible("nutation_angle", f"at the far face {fault}", *less, code="loop") from None
+            smaller = Vary("roller_diameter", diameter, diameter / 20)
+            raise Infeasible("roller_diameter", str(fault), smaller, *less, code=fault.code) from None
+        sheet.resolved["roller_diameter"] = diameter
+        reach = max(
+            teeth.radii(v)[1] * math.cos(orbit.nutation) + z * math.sin(orbit.nutation)
+            for v, z in enumerate(sizes.faces)
+        )
+        centers = roller_parts.places(circle, orbit.wheel_teeth)
+        return teeth, roller_parts.caged_rollers(
+            ("cage", "roller"), self.cage, centers, diameter / 2, reach, sizes.span(reach), sizes.tolerance
+        )
+
+    def _involute(self, sheet: Sheet, sizes: _Sizes) -> tuple[Satellite, list[Body]]:
+        orbit, module, faces = sizes.orbit, sizes.module, sizes.faces
+        ring, nutation = (
+            Gear(orbit.wheel_teeth, math.radians(20), addendum=0.8, internal=True),
+            sheet.resolved["nutation_angle"],
+        )
+        steepest = 0.95 * math.degrees(math.acos(1 / orbit.spin))
+        if (
+            orbit.pitch_radius(np.array(faces[0] - module * ring.tip_radius * math.sin(orbit.nutation)))
+            < module * ring.tip_radius
+        ):
+            more = (
+                Vary("nutation_angle", nutation, steepest),
+                Vary("center_offset", faces[0], faces[0] + 4 * module * ring.teeth),
+            )
+            raise Infeasible(
+                "nutation_angle",
+                "is too small at this center_offset for the teeth to pass each other",
+                *more,
+                code="small",
+            )
+        try:
+            least = least_ring_tip(orbit, ring, module, sizes.clearance, faces)
+            if least > ring.tip_radius:
+                sheet.note(
+                    "tip_shortening",
+                    f"The ring's tips are shortened by {least - ring.tip_radius:.4f} modules, so that they do not undercut the satellite.",
+                )
+                ring = replace(ring, addendum=ring.reference_radius - least)
+            tooth = ring_tooth(ring, max(2 * ring.teeth // 3, ring.teeth - 10), 0)
+            teeth = involute_satellite(orbit, ring, tooth.form_radius, module, sizes.clearance, faces)
+        except ProfileFault as fault:
+            remedies = [Vary("nutation_angle", nutation, toward) for toward in (nutation / 4, steepest)]
+            raise Infeasible(
+                "nutation_angle",
+                f"the satellite cannot be cut: {fault}",
+                *remedies,
+                Change({"teeth": [29, 30]}),
+                code=fault.code,
+            ) from None
+        low, high = sizes.span(module * ring.root_circle_radius)
+        radii = {"reference": ring.reference_radius, "tip": ring.tip_radius, "root": ring.root_circle_radius}
+        diameters = {f"{key}_diameter": 2 * module * radius for key, radius in radii.items()}
+        blank = cylindrical.Blank("ring", self.ring, high - low, internal=True)
+        part = cylindrical.wheel(sheet, "ring", tooth.section, module, 0, blank, sizes.tolerance, diameters).part
+        return teeth, [Body("ring", part, lambda angle: translation(z=low))]
+
+    def _study(self, gauges: Gauges, result: CheckResult) -> Study:
+        return Study(plots=self._sheet.kept[1])
+
+    def _tables(self) -> dict[str, tuple[list[str], Array]]:
+        return {"contact": (["x", "y", "z", "crank_angle"], self.contact_points())}
+
+    def _what_to_change(self, result: CheckResult) -> str:
+        if result.verdict == Verdict.DISENGAGED:
+            return "The teeth are too low to drive: give more nutation_angle or center_offset, or less clearance."
+        return "Give more clearance."
