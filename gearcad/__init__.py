@@ -2,10 +2,22 @@
 
 from gearcad.api import check, export, load
 from gearcad.drives.harmonic import Harmonic
+from gearcad.drives.imported import Imported
 from gearcad.drives.involute import Involute
 from gearcad.drives.novikov import Novikov
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
 from gearcad.errors import DesignError
 
-__all__ = ["DesignError", "Harmonic", "Involute", "Novikov", "Precession", "Precession2KH", "check", "export", "load"]
+__all__ = [
+    "DesignError",
+    "Harmonic",
+    "Imported",
+    "Involute",
+    "Novikov",
+    "Precession",
+    "Precession2KH",
+    "check",
+    "export",
+    "load",
+]

@@ -2,6 +2,8 @@
 
 import io
 import sys
+import tempfile
+import webbrowser
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -13,7 +15,7 @@ from rich.console import Console
 from gearcad import api
 from gearcad.drives import KINDS, Drive, kind_named
 from gearcad.errors import DesignError
-from gearcad.formats.design import read_design
+from gearcad.formats.design import holds_bodies, read_bodies, read_design
 from gearcad.formats.names import file_name
 from gearcad.formats.step import BackgroundStepWriter, StepWriter
 from gearcad.formats.template import new_design
@@ -30,6 +32,7 @@ app = typer.Typer(
 )
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Design files, or saved report.json files.")]
+AnyFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Designs; or STEP, STL and 3MF files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Settings = Annotated[
     list[str] | None,
@@ -77,11 +80,38 @@ def info(
 
 
 @app.command()
-def check(files: Files, settings: Settings = None, json: Json = False) -> None:
-    """Measure the least gap, or the overlap, over the whole cycle. Writes nothing."""
+def check(files: AnyFiles, settings: Settings = None, json: Json = False) -> None:
+    """Measure the least gap or the overlap: of designs over their cycle, or of bodies as placed. Writes nothing."""
     with _refusals(), terminal.progress(len(files)) as advance:
-        records = [checked(drive, api.run_check(drive, advance)) for drive in _read_all(files, settings)]
+        records = [checked(drive, api.run_check(drive, advance)[0]) for drive in _read_any(files, settings)]
     _print(records, json)
+    _exit_by_verdict(records)
+
+
+@app.command()
+def view(
+    files: AnyFiles,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Keep the page here, not in a temporary folder."),
+    ] = None,
+    settings: Settings = None,
+    no_open: Annotated[bool, typer.Option("--no-open", help="Only print where the page is.")] = False,
+) -> None:
+    """Open the report page: that of a build's folder, or a new one for designs or bodies."""
+    built = [file / api.PAGE if file.is_dir() else file for file in files]
+    pages, records = [page for page in built if page.suffix == ".html" and page.is_file()], []
+    with _refusals():
+        drives = _read_any([file for file, page in zip(files, built, strict=True) if page not in pages], settings)
+        for drive in drives:
+            with terminal.progress(1) as advance:
+                page, record = api.write_page(drive, output or Path(tempfile.mkdtemp(prefix="gearcad-")), advance)
+            terminal.show(Console(), record)
+            pages.append(page)
+            records.append(record)
+    for page in pages:
+        opened = not no_open and webbrowser.open(page.resolve().as_uri())
+        terminal.say(Console(), "Opened" if opened else "The page is", str(page))
     _exit_by_verdict(records)
 
 
@@ -120,6 +150,14 @@ def _read_all(files: list[Path], settings: list[str] | None) -> list[Drive]:
     if refusals:
         raise DesignError("\n".join(refusals))
     return drives
+
+
+def _read_any(files: list[Path], settings: list[str] | None) -> list[Drive]:
+    if not files or not all(map(holds_bodies, files)):
+        return _read_all(files, settings)
+    if settings:
+        raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
+    return [read_bodies(files)]
 
 
 def _need_distinct_names(files: list[Path], drives: list[Drive]) -> None:

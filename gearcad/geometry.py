@@ -44,6 +44,14 @@ def rotation(angle: ArrayLike, axis: int = 2) -> Array:
     return matrix
 
 
+def rotation_about(axis: Array, angle: ArrayLike) -> Array:
+    """Matrices (..., 4, 4) that turn about a unit vector."""
+    frame = np.eye(4)
+    across = unit(np.cross(axis, np.eye(3)[abs(axis).argmin()]))
+    frame[:3, :3] = np.stack([across, np.cross(axis, across), axis], axis=1)
+    return frame @ rotation(angle) @ frame.T
+
+
 def translation(x: ArrayLike = 0.0, y: ArrayLike = 0.0, z: ArrayLike = 0.0) -> Array:
     """Matrices (..., 4, 4) that move by (x, y, z)."""
     offset = np.stack(np.broadcast_arrays(x, y, z), axis=-1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +43,7 @@ class Part:
     tolerance: float
     values: Values = field(default_factory=dict)
     bent: Part | None = field(default=None, repr=False)  # as it stands in the assembly, if that deforms it
+    exact: ClassVar[bool] = True  # it has a shape, and not just facets
 
     def points(self) -> Array:
         """The point cloud, (n, 3): all teeth, section by section along the face.

@@ -84,7 +84,7 @@ def test_a_lone_gear_and_an_unchecked_pair_have_no_check(run, design):
         assert json.loads(Path("output/pair/report.json").read_text())["check"] is None
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"imported"}))
 def test_a_new_design_builds_as_it_stands(run, kind):
     Path("new.toml").write_text(run("new", kind).stdout)
     assert gearcad.load("new.toml").warnings == []

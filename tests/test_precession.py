@@ -16,9 +16,9 @@ from gearcad import Precession, Precession2KH
 from gearcad.clearance.contact import trace
 from gearcad.clearance.gauges import Gauges
 from gearcad.clearance.verdict import check_mechanism
-from gearcad.solids.step import part_file
 from gearcad.geometry import translation
 from gearcad.model import Body
+from gearcad.solids.step import part_file
 
 ROLLERS = {"teeth": (29, 30), "roller_circle_diameter": 100, "roller_diameter": 6, "nutation_angle": 2}
 ROLLERS |= {"center_offset": 25, "face_width": 10, "clearance": 0.02}

@@ -33,7 +33,7 @@ def test_a_saved_report_opens_as_the_same_drive(path, tmp_path):
 
 
 def test_every_kind_has_a_ready_design():
-    assert {tomllib.loads(path.read_text("utf-8"))["kind"] for path in DESIGNS} == set(KINDS)
+    assert {tomllib.loads(path.read_text("utf-8"))["kind"] for path in DESIGNS} == set(KINDS) - {"imported"}
 
 
 def test_the_key_reference_is_that_of_the_models():

@@ -5,7 +5,7 @@ deeply overlapped. Its nearest-point query takes a millisecond a point, so libig
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import igl
 import numpy as np
@@ -27,10 +27,17 @@ class Facets:
         self.vertices, self.faces = np.array(mesh.vertices, dtype=float), np.array(mesh.faces, dtype=np.int64)
         self.tolerance = max(tolerance, 1e-9 * mesh.scale)
         self.manifold = as_manifold(self.vertices, self.faces)
+        self.size, self._box = mesh.scale, mesh.bounds
 
-    def distance(self, points: Array) -> Array:
-        """From points in the mesh's own frame to its surface, inside or out."""
-        return np.sqrt(self._tree.squared_distance(self.vertices, self.faces, np.ascontiguousarray(points))[0])
+    def distance(self, points: Array, signed: bool = False, reach: float = np.inf) -> Array:
+        """From points in the mesh's own frame to its surface. Past `reach` it may be less than the truth."""
+        found = norm(np.maximum(np.maximum(self._box[0] - points, points - self._box[1]), 0))
+        near, boxed = found < reach, found == 0
+        if near.any():
+            found[near] = np.sqrt(self._tree.squared_distance(self.vertices, self.faces, points[near])[0])
+        if signed and boxed.any():
+            found[boxed] *= np.where(self.manifold.winding_number(points[boxed]), -1, 1)
+        return found
 
     @cached_property
     def _tree(self) -> igl.AABB:
@@ -45,41 +52,61 @@ class MeshGauge:
         # Facets lie inside convex faces and outside concave ones.
         self.uncertainty = meshes[0].tolerance + meshes[1].tolerance
 
-    def overlap(self, angle: float) -> Manifold:
-        first, second = self._posed(angle)
+    def overlap(self, angle: float, lead: float = 0.0) -> Manifold:
+        """With the second body ahead by an input angle of `lead`."""
+        first, second = self._posed(angle, lead)
         return first ^ second
 
-    def read(self, angles: Array) -> Reading:
-        found = [self._measure(angle) for angle in angles]
-        gaps = np.array([gap for gap, _ in found])
-        worst = int(gaps.argmin())
-        (gap, place), angle = found[worst], float(angles[worst])
+    def read(self, angles: Array, refinements: int = 0) -> Reading:
+        """Each refinement looks to either side of the worst angle, at half the last distance."""
+        found = [(*self.measure(angle), float(angle)) for angle in angles]
+        gaps = np.array([each[0] for each in found])
+        for level in range(1, refinements + 1):
+            worst, step = min(found, key=lambda each: each[0])[2], (angles[1] - angles[0]) / 2**level
+            found += [(*self.measure(angle), angle) for angle in (worst - step, worst + step)]
+        gap, place, angle = min(found, key=lambda each: each[0])
         return Reading(gaps, gap, angle, self._narrowest(angle, gap) if place is None else place, self.uncertainty)
 
-    def _posed(self, angle: float) -> list[Manifold]:
-        return [body.placed(mesh.manifold, angle) for mesh, body in zip(self.meshes, self.bodies, strict=True)]
+    def blocked(self, angles: Array, cycle: float) -> Array:
+        """At each input angle: does the second body meet the first before it has slipped a tooth?"""
+        leads = cycle * np.array([0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16)])
+        return np.array([any(not self.overlap(angle, lead).is_empty() for lead in leads) for angle in angles])
+
+    def measure(self, angle: float, lead: float = 0.0) -> tuple[float, Array | None]:
+        """The gap, or minus the depth of the overlap; and where it is, if that came with it."""
+        first, second = self._posed(angle, lead)
+        common, precision = first ^ second, self.uncertainty / 4
+
+        def distance(side: int, points: Array) -> Array:
+            return self.meshes[side].distance(self.bodies[side].to_own(points, angle + side * lead))
+
+        if not common.is_empty():
+            # Each point of the overlap's skin lies on one body's surface, and inside the other body.
+            depth, place = _lowest(*arrays(common), lambda at: -np.maximum(distance(0, at), distance(1, at)), precision)
+            # Bodies that coincide have no such depth, so the overlap's own thickness stands in.
+            thickness = 2 * common.volume() / max(common.surface_area(), 1e-300)
+            return (-thickness if -depth <= self.uncertainty < thickness else depth), place
+        # manifold3d slows with its reach, and no gap is wider than that from any one vertex.
+        vertices = self.bodies[0].to_world(self.meshes[0].vertices, angle)
+        widest = distance(1, vertices[:: len(vertices) // 300 + 1]).min() + self.uncertainty
+        farthest = np.inf if first.num_tri() * second.num_tri() < 1e6 else min(mesh.size for mesh in self.meshes) / 100
+        reach = min(widest, max(16 * self.uncertainty, min(widest, farthest) / 16))
+        while reach <= farthest:
+            if (gap := first.min_gap(second, reach)) < reach or reach >= widest:
+                return float(gap), None
+            reach = min(4 * reach, widest)
+        others = self.bodies[1].to_world(self.meshes[1].vertices, angle + lead)
+        ways = [
+            _lowest(points, self.meshes[i].faces, partial(distance, 1 - i), precision)
+            for i, points in enumerate((vertices, others))
+        ]
+        return min(ways, key=lambda way: way[0])
+
+    def _posed(self, angle: float, lead: float) -> list[Manifold]:
+        return [self.bodies[side].placed(self.meshes[side].manifold, angle + side * lead) for side in (0, 1)]
 
     def _distance(self, side: int, points: Array, angle: float) -> Array:
         return self.meshes[side].distance(self.bodies[side].to_own(points, angle))
-
-    def _measure(self, angle: float) -> tuple[float, Array | None]:
-        """The gap; or minus the depth of the overlap, and the deepest point."""
-        first, second = self._posed(angle)
-        common = first ^ second
-        if not common.is_empty():
-            vertices, faces = arrays(common)
-
-            def height(points: Array) -> Array:  # each lies on one surface, and inside the other body
-                return -np.maximum(self._distance(0, points, angle), self._distance(1, points, angle))
-
-            return _lowest(vertices, faces, height, self.uncertainty / 4)
-        # The search slows with its reach, and no gap is wider than that from any one vertex.
-        some = self.meshes[0].vertices[:: len(self.meshes[0].vertices) // 300 + 1]
-        widest = self._distance(1, self.bodies[0].to_world(some, angle), angle).min() + self.uncertainty
-        reach = min(widest, max(16 * self.uncertainty, widest / 16))
-        while (gap := first.min_gap(second, reach)) >= reach and reach < widest:
-            reach = min(4 * reach, widest)
-        return float(gap), None
 
     def _narrowest(self, angle: float, gap: float) -> Array:
         side = int(len(self.meshes[1].faces) < len(self.meshes[0].faces))
@@ -109,11 +136,11 @@ def _lowest(
         if not len(open_) or best <= floor + precision:
             break
         ranks = [open_[np.argsort(each[open_])[:_BEAM]] for each in (values, hope)]
-        triangles = _bisected(_bisected(triangles[np.unique(ranks)]))
+        triangles = bisected(bisected(triangles[np.unique(ranks)]))
     return best, place
 
 
-def _bisected(triangles: Array) -> Array:
+def bisected(triangles: Array) -> Array:
     """Each triangle cut in two across its longest side."""
     longest = norm(triangles - np.roll(triangles, -1, axis=1)).argmax(axis=1)
     a, b, c = (triangles[np.arange(len(triangles)), (longest + i) % 3] for i in range(3))

@@ -39,6 +39,8 @@ class Field:
         self._seed, self._steps = np.nonzero(wanted)[1], steps[wanted]
         self._tree = cKDTree(self.repeat.move(points[self._seed], self._steps), balanced_tree=False)
 
+        moved = abs(np.diff(self.repeat.position(atlas.rail)))
+        self.wound = float(np.minimum(moved, abs(self.repeat.count - moved)).sum())  # pitches, from end to end
         self._section = section
         # Three lines in the axial section fence the teeth in: one over the tips, and one beyond each end.
         known = self._meridian(np.concatenate([fitted.samples[: fitted.per_tooth].reshape(-1, 3), points]))

@@ -61,6 +61,8 @@ class Gauges:
     def _facets(self, part: Part, error: float, filled: bool) -> Facets:
         if filled and (shape := swept(part.shape)):
             part = replace(part, shape=shape)
+        if not part.exact and (error, filled) != (USUAL, False):
+            return self.facets(part, USUAL, False)  # it has but one mesh
         module = self.mechanism.module
         tolerance = part._affordable(error * module, _FACETS, module / 50)
         return Facets(part._triangulated(tolerance), tolerance)

@@ -90,9 +90,7 @@ class Search:
         self._u = np.concatenate(stations)
         self._u_step = np.concatenate([np.gradient(u) for u in stations])
         # Contact repeats along the face with every pitch that the teeth wind through.
-        moved = own.repeat.position(atlas.rail[1:]) - own.repeat.position(atlas.rail[:-1])
-        wound = np.minimum(abs(moved), abs(own.repeat.count - abs(moved))).sum()
-        rows = 2 * int(np.clip(np.ceil(3 * wound / atlas.bands), 2, 16))
+        rows = 2 * int(np.clip(np.ceil(3 * own.wound / atlas.bands), 2, 16))
         self._v = np.interp(np.arange(rows * atlas.bands + 1) / rows, np.arange(atlas.bands + 1), atlas.breaks)
         column, v = (each.ravel() for each in np.meshgrid(np.arange(len(self._u)), self._v))
         self._grid = atlas.point(self._patch[column], self._u[column], v).reshape(len(self._v), -1, 3)

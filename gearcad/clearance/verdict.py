@@ -19,9 +19,10 @@ def check_mechanism(
     mechanism: Mechanism,
     advance: Callable[[float], None] = lambda share: None,
     study: Callable[[Gauges, CheckResult], Study] = lambda gauges, result: Study(),
+    gauges: Gauges | None = None,
 ) -> CheckResult:
     """`advance` is told each share of the work as it is done. `study` may go on to use the gauges."""
-    gauges = Gauges(mechanism)
+    gauges = gauges or Gauges(mechanism)
     angles = np.arange(mechanism.steps if mechanism.cycle else 1) * mechanism.cycle / mechanism.steps
     groups = defaultdict(list)
     for pair in mechanism.pairs:
@@ -43,11 +44,20 @@ def check_mechanism(
 
 def _check_mesh(gauges: Gauges, pairs: Sequence[Pair], angles: Array) -> list[PairResult]:
     """Pairs of the same two parts share the work of driving: one that holds is enough."""
+    if not all(body.part.exact for body in gauges.bodies(pairs[0])):
+        return [_check_facets(gauges, pair, angles) for pair in pairs]
     gauge = gauges.teeth(pairs)
     readings = [_with_blanks(gauges, *each) for each in zip(pairs, gauge.read(angles), strict=True)]
     jammed = any(reading.least < -reading.uncertainty for reading in readings)
     engaged = jammed or gauges.mechanism.output is None or bool(gauge.blocked(angles).all())
     return [_result(gauges, pair, reading, engaged) for pair, reading in zip(pairs, readings, strict=True)]
+
+
+def _check_facets(gauges: Gauges, pair: Pair, angles: Array) -> PairResult:
+    gauge, mechanism = gauges.meshes(pair, USUAL), gauges.mechanism
+    reading = gauge.read(angles, refinements=3 if len(angles) > 1 else 0)
+    engaged = reading.least < 0 or mechanism.output is None or bool(gauge.blocked(angles, mechanism.cycle).all())
+    return _result(gauges, pair, reading, engaged)
 
 
 def _with_blanks(gauges: Gauges, pair: Pair, reading: Reading) -> Reading:

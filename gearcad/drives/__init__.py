@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from gearcad.drives.base import Drive
+from gearcad.drives.files import PlacedBodies
 from gearcad.drives.harmonic import Harmonic
+from gearcad.drives.imported import Imported
 from gearcad.drives.involute import Involute
 from gearcad.drives.novikov import Novikov
 from gearcad.drives.precession import Precession
@@ -12,7 +14,9 @@ from gearcad.drives.precession_2kh import Precession2KH
 from gearcad.drives.rules import nearest, written
 from gearcad.errors import DesignError
 
-KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Involute, Novikov, Harmonic, Precession, Precession2KH)}
+KINDS: dict[str, type[Drive]] = {
+    kind.kind: kind for kind in (Involute, Novikov, Harmonic, Precession, Precession2KH, Imported)
+}
 
 
 def kind_named(name: object) -> type[Drive]:
@@ -26,4 +30,5 @@ def kind_named(name: object) -> type[Drive]:
 def from_keys(keys: Mapping[str, Any]) -> Drive:
     """The drive that the keys of a design file describe."""
     rest = dict(keys)
-    return kind_named(rest.pop("kind", None))(**rest)
+    name = rest.pop("kind", None)
+    return (PlacedBodies if name == PlacedBodies.kind else kind_named(name))(**rest)

@@ -55,7 +55,14 @@ class Drive(Keys):
     def __init__(self, /, **keys: Any) -> None:
         if faults := self._try(keys):
             cls = type(self)
-            raise DesignError(refusal(keys, faults, lambda design: cls.__new__(cls)._try(design)))
+
+            def attempt(design: Design) -> list[Infeasible]:
+                try:
+                    return cls.__new__(cls)._try(design)
+                except DesignError as error:  # such as a file that an offered value names
+                    return [Infeasible("", str(error))]
+
+            raise DesignError(refusal(keys, faults, attempt))
 
     @property
     def parts(self) -> Mapping[str, Part]:

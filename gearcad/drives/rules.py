@@ -3,6 +3,7 @@
 import difflib
 import json
 import math
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -134,6 +135,21 @@ class Text(Rule):
 
     def describe(self) -> str:
         return f"text of 1 to {self.longest} characters"
+
+
+@dataclass(frozen=True)
+class File(Rule):
+    several: bool = False
+
+    def clean(self, value: Any) -> str | tuple[str, ...]:
+        if self.several and isinstance(value, list | tuple) and value:
+            return tuple(str(File("", "").clean(each)) for each in value)
+        if self.several or not isinstance(value, str | os.PathLike) or "\0" in os.fspath(value):
+            raise ValueError
+        return os.fspath(value)
+
+    def describe(self) -> str:
+        return "a list of paths" if self.several else "a path"
 
 
 class Keys(BaseModel):

@@ -3,12 +3,13 @@
 import codecs
 import json
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from gearcad.drives import Drive, from_keys
 from gearcad.drives.advice import changed
+from gearcad.drives.files import SUFFIXES, PlacedBodies
 from gearcad.errors import DesignError
 
 REPORT_FORMAT = 1
@@ -18,11 +19,27 @@ LARGEST_FILE = 50_000_000  # bytes
 def read_design(path: Path, settings: Iterable[str] = ()) -> Drive:
     """`settings` are KEY=VALUE texts that take the place of the file's own values."""
     try:
+        if holds_bodies(path):
+            raise DesignError(
+                "is no design file. `gearcad check` and `gearcad view` take it, with no designs beside it."
+            )
         text = read_text(path)
         keys = _saved_design(text) if path.suffix.lower() == ".json" else _toml(text)
+        for table in keys.values():  # a file that a design names lies beside it
+            if isinstance(table, dict) and isinstance(table.get("file"), str) and "\0" not in table["file"]:
+                table["file"] = str((path.parent / table["file"]).absolute())
         return from_keys(changed({"name": path.stem[:100]} | keys, dict(map(_setting, settings))))
     except DesignError as error:
         raise DesignError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+
+
+def holds_bodies(path: Path) -> bool:
+    return path.suffix.lower() in SUFFIXES
+
+
+def read_bodies(paths: Sequence[Path]) -> Drive:
+    """All bodies in STEP, STL and 3MF files, as one mechanism that stands still."""
+    return PlacedBodies(name=" and ".join(path.stem for path in paths)[:100], files=tuple(map(str, paths)))
 
 
 def read_text(path: Path) -> str:

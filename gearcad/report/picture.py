@@ -44,7 +44,8 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None) -> byte
     zone.ticklabel_format(useOffset=False)
     legend = [Patch(facecolor=color, edgecolor="black", linewidth=0.5, label=part) for part, color in colors.items()]
     legend += [Patch(facecolor=OVERLAP, label="overlap")] if section.overlap else []
-    figure.legend(handles=legend, loc="lower left", ncols=6, frameon=False)
+    for text in figure.legend(handles=legend[:7], loc="lower left", ncols=7, frameon=False).get_texts():
+        text.set_parse_math(False)
 
     if result:
         pair = result.pairs[0]
@@ -59,7 +60,7 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None) -> byte
             bbox={"facecolor": "white", "edgecolor": OVERLAP},
             arrowprops={"arrowstyle": "-", "color": OVERLAP, "shrinkB": 8},
         )
-        figure.text(0.02, 0.9, textwrap.fill(finding(result.as_dict()), 150), verticalalignment="top")
+        figure.text(0.02, 0.9, textwrap.fill(finding(result.as_dict()), 150), verticalalignment="top", parse_math=False)
     title = f"{name}: {result.verdict}" if result else name
     figure.text(0.02, 0.93, title, fontsize=16, parse_math=False)
     stream = io.BytesIO()

@@ -42,6 +42,8 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
 
     if pair:
         place = np.array(pair.place)
+    elif not mechanism.bodies[0].part.shape.crowns:
+        place = (boxes[0, :3] + boxes[0, 3:]) / 2
     else:
         surface = mechanism.bodies[0].part.shape.crowns[0]
         tip = surface.patches[len(surface.patches) // 2 - 1](np.array(0.5), np.array(0.5))

@@ -38,7 +38,7 @@ def show(console: Console, record: Record) -> None:
         say(
             console,
             "",
-            "Not checked." if len(record["poses"]) > 1 else "A lone gear has nothing to be checked against.",
+            "Not checked." if len(record["poses"]) > 1 else "A lone part has nothing to be checked against.",
         )
 
 

@@ -48,7 +48,7 @@ def finding(check: Record) -> str:
     first, second = pair["bodies"]
     size = length(abs(pair["min_clearance"]), pair["uncertainty"])
     place = ", ".join(f"{round(each, 3) + 0.0:g}" for each in pair["place"])
-    where = f"at ({place}), input angle {pair['input_angle']:.2f}°"
+    where = f"at ({place})" + f", input angle {pair['input_angle']:.2f}°" * (len(check["input_angles"]) > 1)
     if check["verdict"] == "interference":
         return f"{first} and {second} overlap by {size} ({pair['overlap_volume']:.3g} mm³) {where}."
     if check["verdict"] == "disengaged":

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.Interface import Interface_Static
-from OCP.Message import Message, Message_Fail
+from OCP.Message import Message
 from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
@@ -25,14 +25,14 @@ from gearcad.solids import kernel
 
 def part_file(name: str, solid: TopoDS_Shape) -> bytes:
     """One product with one solid. Names must be ASCII."""
-    document = _document()
+    document = new_document()
     _name(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).AddShape(solid, False), name)
     return _written(document, name)
 
 
 def assembly_file(name: str, solids: Mapping[str, TopoDS_Shape], bodies: Iterable[tuple[str, str, Array]]) -> bytes:
     """Each solid once, placed for every body: its name, the name of its solid, and its 4 x 4 matrix."""
-    document = _document()
+    document = new_document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     whole = _name(shapes.NewShape(), name)
     labels = {part: _name(shapes.AddShape(solid, False), part) for part, solid in solids.items()}
@@ -42,7 +42,7 @@ def assembly_file(name: str, solids: Mapping[str, TopoDS_Shape], bodies: Iterabl
     return _written(document, name)
 
 
-def _document() -> TDocStd_Document:
+def new_document() -> TDocStd_Document:
     document = TDocStd_Document(TCollection_ExtendedString("XmlOcaf"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
     return document
@@ -54,7 +54,7 @@ def _name(label: TDF_Label, name: str) -> TDF_Label:
 
 
 def _written(document: TDocStd_Document, name: str) -> bytes:
-    with _settings():
+    with _settings(), quiet():
         writer, stream = STEPCAFControl_Writer(), io.BytesIO()
         for unused in (writer.SetColorMode, writer.SetLayerMode, writer.SetPropsMode, writer.SetSHUOMode):
             unused(False)
@@ -74,15 +74,24 @@ def _settings() -> Iterator[None]:
     # Every reader works out parameter curves for itself; leaving them out saves a third of the file.
     wanted = {"write.surfacecurve.mode": "Off", "write.step.schema": "AP214IS", "write.step.unit": "MM"}
     before = {key: Interface_Static.CVal_s(key) for key in wanted}
-    printers = [(printer, printer.GetTraceLevel()) for printer in Message.DefaultMessenger_s().Printers()]
     try:
         for key, value in wanted.items():
             Interface_Static.SetCVal_s(key, value)
-        for printer, _ in printers:
-            printer.SetTraceLevel(Message_Fail)
         yield
     finally:
         for key, value in before.items():
             Interface_Static.SetCVal_s(key, value)
-        for printer, level in printers:
-            printer.SetTraceLevel(level)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """The kernel prints its statistics and complaints on standard output, which may have to be JSON."""
+    messenger = Message.DefaultMessenger_s()
+    printers = list(messenger.Printers())
+    try:
+        for printer in printers:
+            messenger.RemovePrinter(printer)
+        yield
+    finally:
+        for printer in printers:
+            messenger.AddPrinter(printer)

@@ -1,0 +1,101 @@
+// The controls, and the state that both views share.
+
+(async () => {
+  const byId = (id) => document.getElementById(id), data = JSON.parse(byId("data").textContent);
+  byId("plots").append(...data.plots.map((plot) => drawPlot(plot, data.overlapColor)));
+  const scene = await loadScene(data), worst = scene.check?.pairs[0], cycle = scene.angles.slice(0, scene.cyclePoses);
+  const misses = cycle.map((angle) => Math.abs(angle - (worst?.input_angle ?? 0)));
+  const state = { worstPose: misses.indexOf(Math.min(...misses)), axis: 2, height: 0, cut: false };
+  state.pose = state.worstPose;
+  const all = boundsOf(scene, scene.bodies, state.pose), section = sectionView(byId("section"), scene, state);
+  const solid = solidView(byId("solid"), scene, state, all.size);
+  const place = worst?.place ?? all.middle, zone = worst ? Math.max(7 * scene.module, 3 * Math.abs(worst.min_clearance)) : all.size;
+
+  function update() {
+    const whole = byId("range").selectedIndex === 1, first = whole ? scene.cyclePoses : 0;
+    Object.assign(byId("angle"), { max: (whole ? scene.angles.length : scene.cyclePoses) - first - 1, value: state.pose - first });
+    byId("angle-value").value = `${scene.angles[state.pose].toFixed(2)}°`;
+    Object.assign(byId("height"), { min: all.low[state.axis], max: all.high[state.axis], value: state.height });
+    byId("height-value").value = `${state.height.toFixed(2)} mm`;
+    byId("cut").checked = state.cut;
+    section.update();
+    solid?.update();
+  }
+
+  // Through the worst place, but just inside both bodies: an end face has no section.
+  function cutThroughPlace() {
+    const boxes = (worst?.bodies ?? []).map((name) => boundsOf(scene, scene.bodies.filter((body) => body.name === name), state.pose));
+    const low = Math.max(...boxes.map((box) => box.low[state.axis])), high = Math.min(...boxes.map((box) => box.high[state.axis]));
+    const inset = Math.min(scene.module / 500, (high - low) / 2);
+    state.height = low < high ? Math.min(Math.max(place[state.axis], low + inset), high - inset) : place[state.axis];
+  }
+
+  let timer = 0;
+  function play(on) {
+    clearInterval(timer);
+    byId("play").textContent = on ? "Pause" : "Play";
+    timer = on && setInterval(() => {
+      const slider = byId("angle");
+      state.pose += (slider.valueAsNumber + 1) % (+slider.max + 1) - slider.valueAsNumber;
+      update();
+    }, byId("range").selectedIndex ? 50 : Math.min(1500 / scene.cyclePoses, 250));
+  }
+
+  const actions = {
+    play: () => play(!timer),
+    angle: () => { state.pose = byId("angle").valueAsNumber + byId("range").selectedIndex * scene.cyclePoses; },
+    range() {
+      state.pose = byId("range").selectedIndex * scene.cyclePoses;
+      play(Boolean(timer));
+    },
+    axis() {
+      state.axis = byId("axis").selectedIndex;
+      cutThroughPlace();
+    },
+    height: () => { state.height = byId("height").valueAsNumber; },
+    cut: () => { state.cut = byId("cut").checked; },
+    whole() {
+      state.cut = false;
+      section.look(all.middle, 0.85 * all.size);
+      solid?.look(all.middle, 0.9 * all.size, [0.3, -0.8, 0.85]);
+    },
+    worst() {
+      play(false);
+      byId("range").selectedIndex = 0;
+      Object.assign(state, { pose: state.worstPose, cut: place[state.axis] > all.low[state.axis] + scene.module / 2 });
+      cutThroughPlace();
+      section.look(place, zone / 2);
+      solid?.look(place, 1.6 * zone, [0.2, -0.45, state.cut ? 1 : -1].map((_, i, from) => from[(i + 5 - state.axis) % 3]));
+    },
+  };
+  for (const [id, action] of Object.entries(actions)) {
+    byId(id).addEventListener(byId(id).tagName === "BUTTON" ? "click" : "input", () => {
+      action();
+      update();
+    });
+  }
+  for (const part of scene.parts) {
+    const label = byId("parts").appendChild(document.createElement("label"));
+    const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: true });
+    const swatch = Object.assign(document.createElement("span"), { className: "swatch" });
+    swatch.style.background = part.color;
+    label.append(box, swatch, part.name);
+    box.addEventListener("input", () => {
+      part.shown = box.checked;
+      update();
+    });
+  }
+
+  byId("motion").hidden = scene.angles.length < 2;
+  byId("worst").hidden = !worst;
+  byId("solid").firstElementChild.hidden = Boolean(solid);
+  byId("legend").hidden = !solid || !scene.skins.length;
+  byId("legend").querySelector(".swatch").style.background = scene.overlapColor;
+  byId("legend").querySelector(".ramp").style.background = `linear-gradient(to right, ${RAMP.map((color) => `rgb(${color})`)})`;
+  byId("reach").textContent = `${+(1000 * scene.reach).toPrecision(3)} µm of gap`;
+  actions.whole();
+  cutThroughPlace();
+  section.look(place, zone);
+  update();
+  document.body.classList.add("ready");
+})();

@@ -1,0 +1,171 @@
+"""Checking bodies and gears from files made elsewhere."""
+
+import json
+from pathlib import Path
+
+import cadquery
+import numpy as np
+import pytest
+import trimesh
+from pytest import approx
+
+import gearcad
+from gearcad.geometry import rotation, translation
+
+
+def cube(size=10, at=(0, 0, 0)):
+    return trimesh.creation.box([size] * 3).apply_translation(at)
+
+
+def checked(run, *files):
+    result = run("check", *files, "--json")
+    return result.exit_code, json.loads(result.stdout)
+
+
+@pytest.mark.parametrize(
+    ("other", "verdict", "least"),
+    [
+        (cube(at=(13, 14, 0)), "clear", 5),
+        (cube(at=(5010, 0, 0)), "clear", 5000),
+        (cube(at=(10, 2, 3)), "touching", 0),
+        (cube(at=(9.5, 2, 3)), "interference", -0.5),
+        (cube(2, at=(1, 0, 0)), "interference", -5),
+        (cube(), "interference", None),
+    ],
+    ids=["apart", "far apart", "face on face", "overlapping", "wholly inside", "the same"],
+)
+def test_verdicts(run, other, verdict, least):
+    cube().export("a.stl")
+    other.export("b.stl", file_type="stl_ascii")
+    code, report = checked(run, "a.stl", "b.stl")
+    assert (code, report["check"]["verdict"]) == (int(verdict == "interference"), verdict)
+    assert least is None or report["check"]["min_clearance"] == approx(least, abs=2e-3)
+
+
+def test_fine_meshes_far_apart(run):
+    for name, x in (("a", 0), ("b", 90)):
+        trimesh.creation.icosphere(5, 10).apply_translation((x, x, x)).export(f"{name}.stl")
+    assert checked(run, "a.stl", "b.stl")[1]["check"]["min_clearance"] == approx(90 * 3**0.5 - 20, abs=0.01)
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("MM", 1), ("INCH", 25.4)])
+def test_a_step_assembly_keeps_its_names_placements_and_units(run, unit, scale):
+    pin = cadquery.Solid.makeCylinder(2, 10)
+    inner = (
+        cadquery.Assembly(name="pins").add(pin, name="left").add(pin, name="right", loc=cadquery.Location((4.5, 0, 0)))
+    )
+    whole = cadquery.Assembly(name="rig").add(inner, loc=cadquery.Location((0, 0, 0), (0, 0, 1), 90))
+    whole.add(cadquery.Solid.makeBox(3, 3, 3, (-1.5, 7.5, 0)), name="block").export("rig.step")
+    if unit == "INCH":
+        text = Path("rig.step").read_text()
+        millimeter = "( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.) )"
+        more = f"#90001={millimeter};\n#90002=LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(25.4),#90001);\n"
+        more += "#90003=DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.);\nENDSEC;\nEND-ISO"
+        text = text.replace(millimeter, "( CONVERSION_BASED_UNIT('INCH',#90002) LENGTH_UNIT() NAMED_UNIT(#90003) )")
+        Path("rig.step").write_text(text.replace("ENDSEC;\nEND-ISO", more))
+    pairs = checked(run, "rig.step")[1]["check"]["pairs"]
+    gaps = {tuple(sorted(pair["bodies"])): pair["min_clearance"] / scale for pair in pairs}
+    assert gaps == approx({("left", "right"): 0.5, ("block", "right"): 1, ("block", "left"): 5.5}, abs=1e-3)
+
+
+def test_a_3mf_keeps_its_bodies_apart(run):
+    scene = trimesh.Scene({"one": cube(), "two": cube()})
+    scene.graph.update("two", matrix=translation(12), geometry="two")
+    scene.export("both.3mf")
+    (pair,) = checked(run, "both.3mf")[1]["check"]["pairs"]
+    assert (sorted(pair["bodies"]), pair["min_clearance"]) == (["one", "two"], approx(2))
+
+
+@pytest.mark.parametrize("fault", ["hole", "flipped", "inside out", "crack"])
+def test_a_mesh_is_repaired_where_there_is_one_way_and_it_is_told(run, fault):
+    triangles = trimesh.creation.icosphere(1, 5).triangles.copy()
+    if fault == "crack":
+        triangles[3] += 1e-5
+    elif fault == "hole":
+        triangles = triangles[1:]
+    else:
+        some = slice(3 if fault == "flipped" else None)
+        triangles[some] = triangles[some, ::-1]
+    trimesh.Trimesh(**trimesh.triangles.to_kwargs(triangles), process=False).export("a.stl")
+    cube(2).export("b.stl")
+    report = checked(run, "a.stl", "b.stl")[1]
+    assert [each["code"] for each in report["warnings"]] == ["repaired"]
+    assert report["check"]["verdict"] == "interference"
+
+
+def open_tube():
+    tube = trimesh.creation.cylinder(5, 10, sections=12)
+    tube.update_faces(tube.face_normals[:, 2] < 0.5)
+    return tube.export(file_type="stl")
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "words"),
+    [
+        ("bad.stl", open_tube(), "12 open edges"),
+        ("bad.stl", b"", "empty"),
+        ("bad.stl", cube().export(file_type="stl")[:300], "cut off"),
+        ("bad.stl", cube().export(file_type="stl_ascii")[:900].encode(), "cut off"),
+        ("bad.stl", b"ISO-10303-21;\n" * 20, "no STL"),
+        ("bad.step", cube().export(file_type="stl"), "no STEP"),
+        ("bad.step", b"ISO-10303-21;\nHEADER;\n", "cut off"),
+        ("bad.step", b"ISO-10303-21;\nnonsense\nEND-ISO-10303-21;", "damaged"),
+        ("bad.3mf", cube().export(file_type="3mf")[:400], "cut off"),
+        ("bad.stl", None, "2,000,000"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_file_is_refused_by_name(run, name, data, words):
+    cube().export("a.stl")
+    with Path(name).open("wb") as file:
+        file.write(bytes(80) + (3_000_000).to_bytes(4, "little") if data is None else data)
+        file.truncate(84 + 150_000_000 if data is None else None)
+    result = run("check", "a.stl", name)
+    assert result.exit_code == 2
+    assert name in result.stderr
+    assert words in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("internal", "distance", "verdict", "least"),
+    [
+        (False, 24, "clear", 0.047),
+        (True, 10, "clear", 0.047),
+        (False, 23.7, "interference", -0.053),
+        (False, 26.5, "disengaged", None),
+    ],
+)
+def test_imported_gears_are_put_in_phase_and_checked(tmp_path, internal, distance, verdict, least):
+    own = gearcad.Involute(
+        module=1,
+        teeth=(14, 34),
+        profile_shift=(0.2, 0.2 if internal else -0.2),
+        internal=internal,
+        face_width=3,
+        backlash=0.1,
+        tolerance=0.001,
+    )
+    for name, part, turn in zip("ab", own.parts.values(), (0.3, 1.1), strict=True):
+        part.mesh().apply_transform(translation(5, 0, 7) @ rotation(np.pi / 2, axis=1) @ rotation(turn)).export(
+            tmp_path / f"{name}.stl"
+        )
+    tables = "".join(
+        f'[{table}]\nfile = "{name}.stl"\norigin = [0, 0, 7]\naxis = [2, 0, 0]\n'
+        for table, name in (("pinion", "a"), ("wheel", "b"))
+    )
+    (tmp_path / "d.toml").write_text(f'kind = "imported"\nteeth = [14, 34]\ncenter_distance = {distance}\n{tables}')
+    drive = gearcad.load(tmp_path / "d.toml")
+    result = gearcad.check(drive)
+    assert result.verdict == verdict
+    assert drive.values["ratio"] == approx(own.values["ratio"])
+    assert least is None or result.min_clearance == approx(least, abs=0.003)
+
+
+def test_view_writes_a_page_and_opens_it(run, monkeypatch):
+    shown = []
+    monkeypatch.setattr("webbrowser.open", shown.append)
+    cube().export("a.stl")
+    cube(at=(9, 0, 0)).export("b.stl")
+    assert run("view", "a.stl", "b.stl", "-o", "pages").exit_code == 1
+    assert run("view", "pages/a and b.html").exit_code == 0
+    assert shown == [Path("pages/a and b.html").resolve().as_uri()] * 2

@@ -1,0 +1,129 @@
+"""report.html, in headless Chromium."""
+
+import io
+import os
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+import gearcad
+
+PAIR = {"module": 2, "teeth": (20, 40), "face_width": 10}
+MARKUP = "</script></title><img src=x onerror=alert(1)><!-- $name"
+OVERLAP = (212, 0, 155)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "no Chromium was found, so the report page is not tested"
+        )
+    flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=flags)
+
+
+@contextmanager
+def opened(browser, drive, folder, width=1200, before=""):
+    """The page of a drive. It must raise no error and ask for nothing but itself."""
+    path = gearcad.export(drive, folder, formats=[]) / "report.html"
+    page, faults = browser.new_page(viewport={"width": width, "height": 800}), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on(
+        "request",
+        lambda request: (
+            request.url.startswith(("data:", "blob:")) or request.is_navigation_request() or faults.append(request.url)
+        ),
+    )
+    page.add_init_script(before)
+    page.goto(path.as_uri())
+    page.wait_for_selector("body.ready")
+    page.size = path.stat().st_size
+    yield page
+    page.close()
+    assert faults == []
+
+
+def pixels(page, selector):
+    return np.array(Image.open(io.BytesIO(page.locator(selector).screenshot())).convert("RGB")).astype(int)
+
+
+def overlap_pixels(page, selector):
+    return (abs(pixels(page, selector) - OVERLAP).max(axis=2) < 12).sum()
+
+
+def test_the_controls_move_hide_and_cut_the_bodies(browser, tmp_path):
+    with opened(browser, gearcad.Involute(**PAIR, helix_angle=20, backlash=0.1), tmp_path) as page:
+        assert page.size < 2e6
+        assert page.locator("header").inner_text().startswith("CLEAR")
+        assert "µm" in page.inner_text("#legend")
+        assert overlap_pixels(page, "#solid") == overlap_pixels(page, "#section") == 0
+        for act, views in (
+            (lambda: page.fill("#angle", str((int(page.input_value("#angle")) + 2) % 4)), ("#solid", "#section")),
+            (lambda: page.fill("#height", "6.5"), ("#section",)),
+            (lambda: page.check("#cut"), ("#solid",)),
+            (lambda: page.get_by_label("wheel", exact=True).uncheck(), ("#solid", "#section")),
+            (lambda: page.click("#worst"), ("#solid", "#section")),
+            (lambda: (page.hover("#solid"), page.mouse.wheel(0, 900), page.wait_for_timeout(300)), ("#solid",)),
+        ):
+            before = [pixels(page, view) for view in views]
+            act()
+            assert all(
+                (pixels(page, view) != old).any(axis=2).mean() > 0.002 for view, old in zip(views, before, strict=True)
+            )
+
+        page.click("#play")
+        page.wait_for_selector(f"#angle-value:not(:text-is('{page.inner_text('#angle-value')}'))")
+        assert page.inner_text("#play") == "Pause"
+
+
+def test_an_overlap_shows_in_its_color_and_a_name_stays_text(browser, tmp_path):
+    drive = gearcad.Involute(**PAIR, name=MARKUP, profile_shift=0, center_distance=59.7)
+    with opened(browser, drive, tmp_path, width=400) as page:
+        assert page.inner_text("h1") == MARKUP
+        assert page.locator("img").count() == 0
+        assert "60.0000" in page.inner_text(".advice")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+        page.click("#worst")
+        assert overlap_pixels(page, "#solid") > 50
+        assert overlap_pixels(page, "#section") > 20
+
+
+def test_without_webgl_the_section_and_the_plots_still_show(browser, tmp_path):
+    blind = """const real = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind) { return kind === "2d" ? real.call(this, kind) : null; };"""
+    drive = gearcad.Precession(teeth=(11, 12), roller_circle_diameter=60)
+    with opened(browser, drive, tmp_path, before=blind) as page:
+        assert "no WebGL" in page.inner_text("#solid")
+        assert (pixels(page, "#section") < 250).any(axis=2).mean() > 0.3
+        assert page.locator("#plots svg").count() == 7
+
+
+def test_the_page_bends_the_flexspline_as_the_check_does(browser, tmp_path):
+    drive = gearcad.Harmonic(module=0.5, teeth=(200, 202), generator="rollers", tooth_modification="none")
+    with opened(browser, drive, tmp_path) as page:
+        assert page.size < 8e6
+        angle, made, world = page.evaluate("""async () => {
+            const scene = await loadScene(JSON.parse(document.getElementById("data").textContent));
+            const some = (points) => [...points.subarray(0, 9000)], pose = scene.angles.length - 20;
+            return [scene.angles[pose], some(scene.parts[0].vertices), some(posed(scene, scene.bodies[0], pose).world)];
+        }""")
+    wanted = drive._mechanism.body("flexspline").to_world(np.reshape(made, (-1, 3)), np.radians(angle))
+    assert np.reshape(world, (-1, 3)) == pytest.approx(wanted, abs=1e-4)
+
+
+def test_bodies_from_files_get_the_same_page(browser, tmp_path):
+    for name, x in (("a", 0), ("b", 19)):
+        mesh = gearcad.Involute(module=1, teeth=20, face_width=5).parts["gear"].mesh()
+        mesh.apply_translation((x, 0, 0)).export(tmp_path / f"{name}.stl")
+    with opened(browser, gearcad.load(tmp_path / "a.stl", tmp_path / "b.stl"), tmp_path) as page:
+        assert page.is_hidden("#motion")
+        assert min(overlap_pixels(page, "#solid"), overlap_pixels(page, "#section")) > 20
