@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gearcad.clearance.result import CheckResult
 from gearcad.drives import Drive
 from gearcad.drives.rules import nearest
 from gearcad.errors import DesignError
+from gearcad.formats.csv_out import as_csv
 from gearcad.formats.design import holds_bodies, read_bodies, read_design
-from gearcad.formats.meshes import stl
+from gearcad.formats.geometry_files import ASSEMBLY, FORMATS, Made, geometry_files
 from gearcad.formats.names import file_name
-from gearcad.formats.step import ASSEMBLY, StepWriter
-from gearcad.formats.tables import numbers_csv
-from gearcad.report.record import Record, as_json, checked
+from gearcad.formats.step import StepWriter
+from gearcad.model import Notice
+from gearcad.report.record import Record, as_json, checked, listed_files
 
 if TYPE_CHECKING:
     from gearcad.clearance.gauges import Gauges
 
-PAGE = "report.html"
-FORMATS = ("step", "stl")
-REPORT = "report.json"
+PAGE, REPORT = "report.html", "report.json"
 Advance = Callable[[str, float], None]
+"""Is told the stage of the work, and each share of it as it is done."""
 
 
 def load(path: str | PathLike[str], *more: str | PathLike[str]) -> Drive:
@@ -45,7 +46,7 @@ def export(
     formats: str | Iterable[str] = ("step", "stl"),
     check: bool = True,
 ) -> Path:
-    """Write a drive's files, its picture and report.json into `directory/<name>`, and return that folder."""
+    """Write a drive's files, its pictures and its reports into `directory/<name>`, and return that folder."""
     return write(drive, Path(directory), chosen_formats(formats), check, StepWriter(), lambda stage, share: None)[0]
 
 
@@ -88,62 +89,73 @@ def write(
 ) -> tuple[Path, Record]:
     """Everything is made in memory first, so that a failure touches no file."""
     name, mechanism = drive.design["name"], drive._mechanism
-    stem = file_name(name)
-    exact = all(part.exact for part in drive.parts.values())
+    exact, notes = all(part.exact for part in drive.parts.values()), []
     step_files = steps.start(name, mechanism) if "step" in formats and exact else dict
+    if "step" in formats and not exact:
+        notes.append(Notice("no_step", "Bodies from files are read as facets, so no STEP is written."))
+    if file_name(name) != name:
+        notes.append(Notice("name", f"The files are named {file_name(name)}, which any system can hold."))
     result, gauges = run_check(drive, lambda stage, share: advance(stage, share / 2), check)
-    record = checked(drive, result)
-    record["files"], files = {}, {}
-    for part in record["parts"].values():
-        part["files"] = {}
-
-    def add(owner: Record, key: str, file: str, data: bytes) -> None:
-        owner["files"][key], files[file] = file, data
-
-    def add_part(key: str, form: str, data: bytes) -> None:
-        """A bent part's files are listed with those of the part as it is made."""
-        owner = next(name for name, part in drive.parts.items() if key in (name, part.bent and part.bent.name))
-        add(record["parts"][owner], form if owner == key else f"bent_{form}", f"{stem}-{file_name(key)}.{form}", data)
+    output = _Output(drive, checked(drive, result))
 
     advance("Meshing", 0 if result else 0.5)
-    for key, part in mechanism.exported.items() if "stl" in formats else ():
-        add_part(key, "stl", stl(part))
+    for made in geometry_files(name, mechanism, formats, notes):
+        output.add_geometry(made)
     for key, table in drive._tables().items():
-        add(record, key, f"{stem}-{key}.csv", numbers_csv(*table))
+        output.add(key, f"{key.replace('_', '-')}.csv", as_csv(*table))
     advance("Drawing", 0.1)
     from gearcad.formats.folder import claimed, publish
     from gearcad.report.page import page, scene
     from gearcad.report.picture import picture
+    from gearcad.report.plots import plots_picture
 
-    add(record, "picture", f"{stem}-mesh.png", picture(name, mechanism, result))
+    output.add("picture", "mesh.png", picture(name, gauges.mechanism, result))
     if result and result.study.plots:
-        from gearcad.report.plots import plots_picture
-
-        add(record, "plots", f"{stem}-plots.png", plots_picture(result.study.plots))
+        output.add("plots", "plots.png", plots_picture(result.study.plots))
     view = scene(gauges, result)
     advance("Writing", 0.2)
     for key, data in step_files().items():
-        if key == ASSEMBLY:
-            add(record, ASSEMBLY, f"{stem}-{key}.step", data)
-        else:
-            add_part(key, "step", data)
+        output.add_geometry(Made(key, "step", data))
 
-    folder = directory / stem
-    if stem != name:
-        record["notes"].append({"code": "name", "message": f"The files are named {stem}, which any system can hold."})
-    if "step" in formats and not exact:
-        record["notes"].append(
-            {"code": "no_step", "message": "Bodies from files are read as facets, so no STEP is written."}
-        )
+    folder, record = directory / file_name(name), output.record
+    record["notes"] += map(asdict, notes)
     record["files"]["page"] = PAGE
     with claimed(folder):
-        outdated = _earlier_files(folder, record, [*files, PAGE])
-        publish(folder, files | {PAGE: page(record, view), REPORT: as_json(record).encode()}, outdated)
+        outdated = _earlier_files(folder, record)
+        publish(folder, output.files | {PAGE: page(record, view), REPORT: as_json(record).encode()}, outdated)
     advance("Writing", 0.2)
     return folder, record
 
 
-def _earlier_files(folder: Path, record: Record, written: Iterable[str]) -> list[str]:
+class _Output:
+    """A build's files by name, each entered in its report."""
+
+    def __init__(self, drive: Drive, record: Record) -> None:
+        self.record, self.stem = record, file_name(drive.design["name"])
+        self.files: dict[str, bytes] = {}
+        self._made_from = {part.bent.name: name for name, part in drive.parts.items() if part.bent}
+        for owner in (record, *record["parts"].values()):
+            owner["files"] = {}
+
+    def add(self, key: str, ending: str, data: bytes) -> None:
+        self.record["files"][key] = self._keep(ending, data)
+
+    def add_geometry(self, made: Made) -> None:
+        file = self._keep(f"{file_name(made.part)}{'-' * bool(made.piece)}{made.piece}.{made.form}", made.data)
+        if made.part in self._made_from:  # a bent part is listed with the part as it is made
+            self.record["parts"][self._made_from[made.part]]["files"][f"bent_{made.form}"] = file
+        elif made.part not in self.record["parts"]:
+            self.record["files"][ASSEMBLY if made.form == "step" else f"{ASSEMBLY}_{made.form}"] = file
+        else:
+            listed: dict[str, Any] = self.record["parts"][made.part]["files"]
+            listed[made.form] = [*listed.get(made.form, []), file] if made.piece else file
+
+    def _keep(self, ending: str, data: bytes) -> str:
+        self.files[f"{self.stem}-{ending}"] = data
+        return f"{self.stem}-{ending}"
+
+
+def _earlier_files(folder: Path, record: Record) -> list[str]:
     """Files of the last build that this one does not replace, if they show another design.
 
     An old STEP file beside a new report would pass for the checked part. The user's own files are in no
@@ -151,9 +163,8 @@ def _earlier_files(folder: Path, record: Record, written: Iterable[str]) -> list
     """
     try:
         earlier = json.loads((folder / REPORT).read_bytes())
-        names = [*earlier["files"].values(), *earlier.get("kept_files", [])]
-        names += [name for part in earlier["parts"].values() for name in part["files"].values()]
-        left = sorted({each.name for each in folder.iterdir() if each.is_file()} & set(names) - set(written))
+        names = {*listed_files(earlier), *earlier.get("kept_files", [])} - set(listed_files(record))
+        left = sorted({each.name for each in folder.iterdir() if each.is_file()} & names)
         same = (earlier["kind"], earlier["design"]) == (record["kind"], record["design"])
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return []

@@ -3,9 +3,11 @@
 import io
 import sys
 import tempfile
+import warnings
 import webbrowser
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -14,13 +16,16 @@ from rich.console import Console
 
 from gearcad import api
 from gearcad.drives import KINDS, Drive, kind_named
+from gearcad.drives.advice import changed
 from gearcad.errors import DesignError
-from gearcad.formats.design import holds_bodies, read_bodies, read_design
+from gearcad.formats.design import holds_bodies, read_bodies, read_design, read_settings
 from gearcad.formats.names import file_name
 from gearcad.formats.step import BackgroundStepWriter, StepWriter
+from gearcad.formats.table import TABLE_SUFFIXES, Row, read_table
 from gearcad.formats.template import new_design
+from gearcad.formats.text import GuessedEncoding
 from gearcad.report import terminal
-from gearcad.report.record import Record, as_json, checked, data_sheet
+from gearcad.report.record import Record, as_json, checked, data_sheet, exit_code
 
 app = typer.Typer(
     help="Exact gear solids from a design file, checked for interference through the motion.\n\n"
@@ -31,7 +36,13 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Design files, or saved report.json files.")]
+OUTPUT = Path("output")
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="Of files that are not Unicode, such as cp1250.")
+]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Design files, tables (CSV, XLSX) or saved reports.")
+]
 AnyFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Designs; or STEP, STL and 3MF files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Settings = Annotated[
@@ -43,49 +54,54 @@ Settings = Annotated[
 @app.command()
 def build(
     files: Files,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Files go in DIR/<name>/.")] = Path(
-        "output"
-    ),
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Files go in DIR/<name>/.")] = OUTPUT,
     formats: Annotated[
         str, typer.Option("--format", metavar="LIST", help=f"Any of {','.join(api.FORMATS)}, or all.")
     ] = "step,stl",
     settings: Settings = None,
     no_check: Annotated[bool, typer.Option("--no-check", help="Write the files without the check.")] = False,
+    encoding: Encoding = None,
 ) -> None:
-    """Check each design, and write its solids, meshes, picture and report."""
-    records = []
+    """Check each design, and write its solids, meshes, pictures and reports."""
+    codes, designs = [0], [file for file in files if not _is_table(file)]
     with _refusals():
         chosen = api.chosen_formats(formats)
-        with closing(BackgroundStepWriter() if "step" in chosen else StepWriter()) as steps:
-            drives = _read_all(files, settings)
-            _need_distinct_names(files, drives)
+        with closing(BackgroundStepWriter() if "step" in chosen and designs else StepWriter()) as steps:
+            tables = {file: _rows(file, settings, encoding) for file in files if _is_table(file)}
+            drives = _read_all(designs, settings, encoding)
+            taken = _distinct_names(designs, drives)
             for drive in drives:
                 with terminal.progress(1) as advance:
                     folder, record = api.write(drive, output, chosen, not no_check, steps, advance)
                 terminal.show(Console(), record)
                 terminal.say(Console(), "Written to", str(folder))
-                records.append(record)
-    _exit_by_verdict(records)
+                codes.append(exit_code(record))
+        for file, rows in tables.items():
+            codes.append(_build_table(file, rows, taken, output, chosen, not no_check))
+    raise typer.Exit(max(codes))
 
 
 @app.command()
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A design file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A design file, or a table of designs.")],
     settings: Settings = None,
     json: Json = False,
+    encoding: Encoding = None,
 ) -> None:
     """Print the data sheet, with no solids and no check."""
     with _refusals():
-        _print([data_sheet(read_design(file, settings or ()))], json)
+        _print([data_sheet(drive) for drive in _read_all([file], settings, encoding)], json)
 
 
 @app.command()
-def check(files: AnyFiles, settings: Settings = None, json: Json = False) -> None:
+def check(files: AnyFiles, settings: Settings = None, json: Json = False, encoding: Encoding = None) -> None:
     """Measure the least gap or the overlap: of designs over their cycle, or of bodies as placed. Writes nothing."""
-    with _refusals(), terminal.progress(len(files)) as advance:
-        records = [checked(drive, api.run_check(drive, advance)[0]) for drive in _read_any(files, settings)]
+    with _refusals():
+        drives = _read_any(files, settings, encoding)
+        with terminal.progress(len(drives)) as advance:
+            records = [checked(drive, api.run_check(drive, advance)[0]) for drive in drives]
     _print(records, json)
-    _exit_by_verdict(records)
+    raise typer.Exit(max(map(exit_code, records)))
 
 
 @app.command()
@@ -102,7 +118,7 @@ def view(
     built = [file / api.PAGE if file.is_dir() else file for file in files]
     pages, records = [page for page in built if page.suffix == ".html" and page.is_file()], []
     with _refusals():
-        drives = _read_any([file for file, page in zip(files, built, strict=True) if page not in pages], settings)
+        drives = _read_any([file for file, page in zip(files, built, strict=True) if page not in pages], settings, None)
         for drive in drives:
             with terminal.progress(1) as advance:
                 page, record = api.write_page(drive, output or Path(tempfile.mkdtemp(prefix="gearcad-")), advance)
@@ -112,7 +128,7 @@ def view(
     for page in pages:
         opened = not no_open and webbrowser.open(page.resolve().as_uri())
         terminal.say(Console(), "Opened" if opened else "The page is", str(page))
-    _exit_by_verdict(records)
+    raise typer.Exit(max(map(exit_code, records), default=0))
 
 
 @app.command()
@@ -131,36 +147,59 @@ def main() -> None:
 
 @contextmanager
 def _refusals() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GuessedEncoding)
+        warnings.showwarning = lambda message, *_: terminal.say(
+            Console(stderr=True), "Warning:", str(message), "yellow"
+        )  # type: ignore[assignment]
+        try:
+            yield
+        except DesignError as error:
+            _refuse(str(error))
+            raise typer.Exit(2) from None
+
+
+def _refuse(message: str) -> None:
+    for line in message.splitlines():
+        terminal.say(Console(stderr=True), "Refused:", line, "bold red")
+
+
+def _is_table(file: Path) -> bool:
+    return file.suffix.lower() in TABLE_SUFFIXES
+
+
+def _rows(file: Path, settings: list[str] | None, encoding: str | None) -> list[Row]:
     try:
-        yield
+        return [
+            replace(row, keys=changed(row.keys, read_settings(settings or ()))) for row in read_table(file, encoding)
+        ]
     except DesignError as error:
-        for line in str(error).splitlines():
-            terminal.say(Console(stderr=True), "Refused:", line, "bold red")
-        raise typer.Exit(2) from None
+        raise DesignError(f"{file}: {error}") from None
 
 
-def _read_all(files: list[Path], settings: list[str] | None) -> list[Drive]:
+def _read_all(files: list[Path], settings: list[str] | None, encoding: str | None) -> list[Drive]:
     """All are read before any is built, and all their faults are told at once."""
     drives, refusals = [], []
     for file in files:
-        try:
-            drives.append(read_design(file, settings or ()))
-        except DesignError as error:
-            refusals.append(str(error))
+        for row in _rows(file, settings, encoding) if _is_table(file) else [None]:
+            try:
+                drives.append(row.drive() if row else read_design(file, settings or (), encoding))
+            except DesignError as error:
+                refusals.append(f"{file}: row {row.number}: {error}" if row else str(error))
     if refusals:
         raise DesignError("\n".join(refusals))
     return drives
 
 
-def _read_any(files: list[Path], settings: list[str] | None) -> list[Drive]:
+def _read_any(files: list[Path], settings: list[str] | None, encoding: str | None) -> list[Drive]:
     if not files or not all(map(holds_bodies, files)):
-        return _read_all(files, settings)
+        return _read_all(files, settings, encoding)
     if settings:
         raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
     return [read_bodies(files)]
 
 
-def _need_distinct_names(files: list[Path], drives: list[Drive]) -> None:
+def _distinct_names(files: list[Path], drives: list[Drive]) -> set[str]:
     taken: dict[str, Path] = {}
     for file, drive in zip(files, drives, strict=True):
         name = drive.design["name"]
@@ -168,6 +207,25 @@ def _need_distinct_names(files: list[Path], drives: list[Drive]) -> None:
             problem = f'"{name}" is also the name of {taken[folder]}, whose files it would overwrite'
             raise DesignError(f'{file}: name: {problem}. name = "{name}-{len(taken) + 1}" works.')
         taken[folder] = file
+    return set(taken)
+
+
+def _build_table(file: Path, rows: list[Row], taken: set[str], output: Path, formats: list[str], check: bool) -> int:
+    from gearcad import batch
+
+    outcomes = []
+    with terminal.progress(len(rows)) as advance:
+        for outcome in batch.build_rows(rows, taken, output, formats, check):
+            outcomes.append(outcome)
+            advance(f"{len(outcomes)} of {len(rows)}", 1)
+    terminal.show_rows(Console(), batch.HEADERS[:-1], [outcome.cells()[:-1] for outcome in outcomes])
+    for outcome in outcomes:
+        if outcome.code == 2:
+            _refuse(f"{file}: row {outcome.row}: {outcome.message}")
+        elif outcome.message:
+            terminal.say(Console(), f"Row {outcome.row}:", outcome.message)
+    terminal.say(Console(), "The summary is", str(batch.write_summary(file, outcomes, output)))
+    return max(outcome.code for outcome in outcomes)
 
 
 def _print(records: list[Record], json: bool) -> None:
@@ -176,8 +234,3 @@ def _print(records: list[Record], json: bool) -> None:
     else:
         for record in records:
             terminal.show(Console(), record)
-
-
-def _exit_by_verdict(records: list[Record]) -> None:
-    if any(record["check"] and record["check"]["verdict"] not in ("clear", "touching") for record in records):
-        raise typer.Exit(1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -126,6 +126,15 @@ class Pair:
 
 
 @dataclass(frozen=True, eq=False)
+class Case:
+    """A way in which one body may be mounted wrongly."""
+
+    words: str
+    body: str
+    error: Array  # a 4 x 4 matrix, in the assembly
+
+
+@dataclass(frozen=True, eq=False)
 class Mechanism:
     """All that the check needs."""
 
@@ -136,6 +145,7 @@ class Mechanism:
     output: str | None = None  # the body that must not be able to slip a tooth
     period: float = 0.0  # the input angle over which the fits go through their motion, if not the cycle
     steps: int = 24  # poses in a cycle; fewer will do where many teeth are in mesh, each at another stage
+    cases: Sequence[Case] = ()  # if there are any, the worst of them is the result
 
     @cached_property
     def parts(self) -> Mapping[str, Part]:
@@ -148,3 +158,8 @@ class Mechanism:
 
     def body(self, name: str) -> Body:
         return next(body for body in self.bodies if body.name == name)
+
+    def in_case(self, case: Case) -> Mechanism:
+        wrong = self.body(case.body)
+        moved = replace(wrong, pose=lambda angle: case.error @ wrong.pose(angle))
+        return replace(self, bodies=[moved if body is wrong else body for body in self.bodies], cases=())

@@ -75,6 +75,12 @@ class ToothSurface:
     # Bevel teeth end on cones, not planes. Each of those faces runs on to a circle (radius, z): at v = 0, at v = 1.
     skirts: tuple[tuple[float, float], tuple[float, float]] | None = None
 
+    @property
+    def straight(self) -> bool:
+        """Whether every section is the same."""
+        points = xy(np.array([patch(np.array([[0.0], [0.6]]), np.array([0, 0.31, 0.5, 1])) for patch in self.patches]))
+        return bool(abs(points - points[..., :1]).max() < 1e-9 * self.module)
+
 
 def sweep(curve: Curve, width: float, carry: Callable[[Array, Array], Array], herringbone: bool) -> Patch:
     """Sweep a section along Z. `carry(points, run)` places it after `run` millimeters of helix."""

@@ -100,7 +100,7 @@ def test_a_new_design_builds_as_it_stands(run, kind):
         (PAIR + "profile_shift = [0, ", ["line 6"]),
         (PAIR + "helix_angle = nan\n", ["helix_angle", "works"]),
         (PAIR + "self = 1\n", ["self", "no known key"]),
-        (b"\xff\xd8\x00\x81", ["line 1"]),
+        (b"\xff\xd8\x00\x81", ["line 1", "not text"]),
     ],
 )
 def test_a_refused_file_is_named_and_nothing_is_written(run, design, text, words):

@@ -127,15 +127,15 @@ def test_a_bad_file_is_refused_by_name(run, name, data, words):
 
 
 @pytest.mark.parametrize(
-    ("internal", "distance", "verdict", "least"),
+    ("internal", "distance", "verdict"),
     [
-        (False, 24, "clear", 0.047),
-        (True, 10, "clear", 0.047),
-        (False, 23.7, "interference", -0.053),
-        (False, 26.5, "disengaged", None),
+        (False, 24, "clear"),
+        (True, 10, "clear"),
+        (False, 23.7, "interference"),
+        (False, 26.5, "disengaged"),
     ],
 )
-def test_imported_gears_are_put_in_phase_and_checked(tmp_path, internal, distance, verdict, least):
+def test_imported_gears_are_put_in_phase_and_checked(tmp_path, internal, distance, verdict):
     own = gearcad.Involute(
         module=1,
         teeth=(14, 34),
@@ -158,7 +158,8 @@ def test_imported_gears_are_put_in_phase_and_checked(tmp_path, internal, distanc
     result = gearcad.check(drive)
     assert result.verdict == verdict
     assert drive.values["ratio"] == approx(own.values["ratio"])
-    assert least is None or result.min_clearance == approx(least, abs=0.003)
+    exact = gearcad.check(own.model_copy(update={"center_distance": distance}))
+    assert verdict == "disengaged" or result.min_clearance == approx(exact.min_clearance, abs=0.003)
 
 
 def test_view_writes_a_page_and_opens_it(run, monkeypatch):

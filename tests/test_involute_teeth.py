@@ -203,5 +203,13 @@ def test_no_key_is_accepted_and_ignored(key):
 
 
 def test_every_key_is_tried():
-    tried_elsewhere = {"name", "diametral_pitch", "rack", "wheel", "gear"}
+    tried_elsewhere = {"name", "diametral_pitch", "rack", "wheel", "gear", "ratio", "density", "misalignment"}
+    tried_elsewhere |= {
+        "center_distance_tolerance",
+        "span_teeth",
+        "measuring_pin",
+        "upper_allowance",
+        "lower_allowance",
+    }
+    tried_elsewhere |= {"torque", "elastic_modulus", "poisson_ratio"}
     assert set(Involute.model_fields) == set(CHANGES) | tried_elsewhere

@@ -96,6 +96,7 @@ class CheckResult:
     uncertainty: float
     input_angles: tuple[float, ...]
     pairs: tuple[PairResult, ...]  # the worst first
+    case: str = ""  # the mounting errors under which it is worst
     study: Study = field(default_factory=Study)
 
     @property

@@ -21,8 +21,23 @@ def check_mechanism(
     study: Callable[[Gauges, CheckResult], Study] = lambda gauges, result: Study(),
     gauges: Gauges | None = None,
 ) -> CheckResult:
-    """`advance` is told each share of the work as it is done. `study` may go on to use the gauges."""
+    """`advance` is told each share of the work as it is done. `study` may go on to use the gauges.
+
+    Those are left on the mechanism in its worst case.
+    """
     gauges = gauges or Gauges(mechanism)
+    results = []
+    for variant, words in [(mechanism.in_case(case), case.words) for case in mechanism.cases] or [(mechanism, "")]:
+        gauges.mechanism = variant
+        results.append(
+            (replace(_check(gauges, lambda share: advance(share / max(len(mechanism.cases), 1))), case=words), variant)
+        )
+    result, gauges.mechanism = min(results, key=lambda each: (_SEVERITY.index(each[0].verdict), each[0].min_clearance))
+    return replace(result, study=study(gauges, result))
+
+
+def _check(gauges: Gauges, advance: Callable[[float], None]) -> CheckResult:
+    mechanism = gauges.mechanism
     angles = np.arange(mechanism.steps if mechanism.cycle else 1) * mechanism.cycle / mechanism.steps
     groups = defaultdict(list)
     for pair in mechanism.pairs:
@@ -38,8 +53,7 @@ def check_mechanism(
     results.sort(key=lambda result: (not counts(result), _SEVERITY.index(result.verdict), result.min_clearance))
     worst = min(filter(counts, results), key=lambda result: result.min_clearance, default=results[0])
     degrees = tuple(np.degrees(angles).tolist())
-    result = CheckResult(results[0].verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
-    return replace(result, study=study(gauges, result))
+    return CheckResult(results[0].verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
 
 
 def _check_mesh(gauges: Gauges, pairs: Sequence[Pair], angles: Array) -> list[PairResult]:

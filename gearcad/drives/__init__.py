@@ -1,5 +1,6 @@
 """One file for each kind of drive: its keys, its parts, their motion and its data sheet."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,8 +21,8 @@ KINDS: dict[str, type[Drive]] = {
 
 
 def kind_named(name: object) -> type[Drive]:
-    if isinstance(name, str) and name in KINDS:
-        return KINDS[name]
+    if isinstance(name, str) and (key := re.sub(r"[\s-]+", "_", name.strip().lower())) in KINDS:
+        return KINDS[key]
     problem = "is missing" if name is None else f"{written(name)} is not known"
     example = nearest(str(name), KINDS) or "involute"
     raise DesignError(f'kind: {problem}; it must be one of {", ".join(KINDS)}. kind = "{example}" works.')

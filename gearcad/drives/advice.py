@@ -55,7 +55,7 @@ def key_faults(model: type[Keys], design: Design, error: ValidationError) -> lis
             problem = f"is no known key; the nearest is {known}"
             faults.append(Infeasible(key, problem, Change({key: None, known: value}), Change({key: None})))
         elif detail["type"] != "missing" or key not in meant:
-            rule = _rules(model)[key]
+            rule = all_rules(model)[key]
             found = "is missing" if detail["type"] == "missing" else f"{written(value)[:60]} is not allowed"
             values = [rule.example] if detail["type"] == "missing" else rule.repairs(value)
             remedies = [Change({key: each}) for each in values]
@@ -78,19 +78,19 @@ def changed(design: Design, changes: Mapping[str, Any]) -> Design:
     return design
 
 
-def _rules(model: type[Keys]) -> dict[str, Rule]:
+def all_rules(model: type[Keys]) -> dict[str, Rule]:
     """Every key, and those of its tables as `table.key`."""
     rules = model.rules()
     for name, rule in list(rules.items()):
         if isinstance(rule, Table):
-            rules |= {f"{name}.{key}": inner for key, inner in _rules(rule.keys).items()}
+            rules |= {f"{name}.{key}": inner for key, inner in all_rules(rule.keys).items()}
     return rules
 
 
 def _meant(model: type[Keys], location: tuple[int | str, ...]) -> str:
     """The known key that an unknown one is nearest to: in its own table, or the same one in another."""
     *tables, word = map(str, location)
-    prefix, known = "".join(f"{table}." for table in tables), list(_rules(model))
+    prefix, known = "".join(f"{table}." for table in tables), list(all_rules(model))
     beside = [key.removeprefix(prefix) for key in known if key.rpartition(".")[0] == prefix[:-1]]
     elsewhere = [key for key in known if key.rpartition(".")[2] == word]
     return elsewhere[0] if elsewhere else prefix + str(nearest(word, beside, cutoff=0))

@@ -11,9 +11,8 @@ from pydantic import ValidationError
 
 from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives.advice import Design, key_faults, refusal
-from gearcad.drives.rules import Keys, Number, Text
+from gearcad.drives.rules import Keys, Number, Table, Text
 from gearcad.errors import Change, DesignError, Infeasible, Vary
-from gearcad.geometry import Array
 from gearcad.model import Mechanism, Notice, Part, Values
 
 if TYPE_CHECKING:
@@ -33,6 +32,10 @@ class Sheet:
     notes: list[Notice] = field(default_factory=list)
     kept: Any = None  # whatever of the layout the drive's study needs
 
+    def resolve_in(self, table: str, given: Keys | None, **found: Any) -> None:
+        """Keys of a part's table that were derived."""
+        self.resolved[table] = dict(given or {}) | found
+
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code, message))
 
@@ -51,6 +54,9 @@ class Drive(Keys):
     tolerance: Annotated[
         float | None, Number("Chord error of meshes; by default module / 400.", 0.005, 1e-7, 100, "mm")
     ] = None
+    density: Annotated[float | None, Number("For each part's mass and moment of inertia.", 7850, 1, 30000, "kg/m³")] = (
+        None
+    )
 
     def __init__(self, /, **keys: Any) -> None:
         if faults := self._try(keys):
@@ -63,6 +69,11 @@ class Drive(Keys):
                     return [Infeasible("", str(error))]
 
             raise DesignError(refusal(keys, faults, attempt))
+        density = 1e-9 * (self.density or 0)
+        for part in self.parts.values() if density else ():
+            mesh = part._triangulated(part._affordable(part.tolerance / 8, 200_000, part.tolerance))
+            about_z = mesh.moment_inertia[2, 2] + mesh.volume * (mesh.center_mass[:2] ** 2).sum()
+            part.values.update(mass=density * float(mesh.volume), moment_of_inertia=density * float(about_z))
 
     @property
     def parts(self) -> Mapping[str, Part]:
@@ -85,7 +96,11 @@ class Drive(Keys):
     @property
     def design(self) -> Design:
         """Every key, resolved. One that does not apply is None."""
-        return {key: _plain(value) for key, value in (self._keys() | self._sheet.resolved).items()}
+        design = {key: _plain(value) for key, value in (self._keys() | self._sheet.resolved).items()}
+        for key, rule in self.rules().items():
+            if isinstance(rule, Table) and isinstance(design[key], dict):
+                design[key] = {name: field.default for name, field in rule.keys.model_fields.items()} | design[key]
+        return _plain(design)
 
     def assembly(self) -> Assembly:
         """A `cadquery.Assembly` with the teeth in phase."""
@@ -110,8 +125,8 @@ class Drive(Keys):
         """Measure what else matters in this kind of drive."""
         return Study()
 
-    def _tables(self) -> dict[str, tuple[list[str], Array]]:
-        """Numbers that every build writes as CSV: by name, the headers and the rows."""
+    def _tables(self) -> dict[str, tuple[list[str], Any]]:
+        """Tables that every build writes as CSV: by name, the headers and the rows."""
         return {}
 
     def _what_to_change(self, result: CheckResult) -> str:
@@ -121,6 +136,11 @@ class Drive(Keys):
         if result.verdict == Verdict.DISENGAGED:
             return "The teeth do not reach into each other: make them longer, or mount them nearer."
         return "More backlash clears flanks that overlap, and shorter teeth clear tips."
+
+    def _only_with(self, key: str, applies: object, where: str) -> None:
+        """Refuse a key that has nothing to act on."""
+        if getattr(self, key) != type(self).model_fields[key].default and not applies:
+            raise Infeasible(key, f"applies only with {where}", Change({key: None}), code="idle")
 
     def _chord_error(self, sheet: Sheet, module: float) -> float:
         """The tolerance of the meshes."""

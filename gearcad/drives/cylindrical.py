@@ -2,25 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from gearcad.drives.base import Sheet
-from gearcad.drives.rules import Keys, Number
+from gearcad.drives.features import USUAL_RIM, Stock, bored, rimmed
+from gearcad.drives.rules import Number, millimeters
 from gearcad.errors import Change, Infeasible, Vary
-from gearcad.geometry import Array, rotation, translation
-from gearcad.model import Body, Mechanism, Pair, Part, Values
+from gearcad.geometry import Array, rotation, rotation_about, translation
+from gearcad.model import Body, Case, Mechanism, Pair, Part, Values
 from gearcad.profiles.section import Section
-from gearcad.shape import Corner, Shape
-from gearcad.surface import helical_surface
+from gearcad.profiles.shaped import Law, shaped_surface
+from gearcad.shape import Shape
+from gearcad.surface import ToothSurface, face_breaks, helical_surface
 
 MOST_TEETH = 5000
 FACE_WIDTHS = (0.01, 500.0)  # modules
-THINNEST_RIM = 0.2  # modules of material between the root circle and a bore or a ring's outside
 THIN_TIP = 0.2  # modules
-USUAL_RIM = 3.0  # modules
 
 PerGear = float | tuple[float, ...]
 
@@ -29,16 +29,8 @@ PAIR_TEETH = Number("Pinion first.", [20, 40], 1, MOST_TEETH, whole=True, counts
 FACE_WIDTH = Number("Width of the teeth along the axis.", 10, 0.001, 1e5, "mm", counts=(1, 2))
 BACKLASH = Number("Total transverse play on the reference circle; each gear gives half.", 0.1, 0, 1000, "mm")
 HELIX_ANGLE = Number("Positive makes the pinion, or a lone gear, right-handed.", 15, -85, 85, "degrees")
-
-
-class GearKeys(Keys):
-    bore: Annotated[float | None, Number("Diameter of the bore of an external gear.", 10, 0.001, 1e7, "mm")] = None
-    outer_diameter: Annotated[
-        float | None, Number("Of a ring; by default it is sized for the teeth.", 120, 0.001, 1e7, "mm")
-    ] = None
-
-
-GearTable = GearKeys | dict[str, Any] | None
+MISALIGNMENT = Number("Angle between the axes, in the worst direction; for the check only.", 0.02, 0, 5, "degrees")
+DISTANCE_TOLERANCE = millimeters("Either way; for the check only.", 0.02, low=0)
 
 
 def each(key: str, value: Any, count: int) -> list[Any]:
@@ -74,31 +66,6 @@ def need_helix(herringbone: bool, helix_angle: float) -> None:
         raise Infeasible("herringbone", "needs a helix_angle other than 0", Change({"helix_angle": 30}))
 
 
-def gear_blank(sheet: Sheet, blank: "Blank", root_radius: float, module: float) -> tuple[tuple[Corner, ...], Values]:
-    """The bore of an external gear or the outside of a ring, and its entry in the data sheet."""
-    table, keys, width, internal = blank.table, blank.keys or GearKeys(), blank.width, blank.internal
-    key, other = ("outer_diameter", "bore") if internal else ("bore", "outer_diameter")
-    if getattr(keys, other) is not None:
-        problem = f"does not apply to {'a ring' if internal else 'an external gear'}, which takes {key}"
-        raise Infeasible(f"{table}.{other}", problem, Change({f"{table}.{other}": None}))
-    diameter, out = getattr(keys, key), 1 if internal else -1
-    if diameter is None and not internal:
-        return (), {}
-    usual = 2 * (root_radius + out * blank.rim * module)
-    if diameter is None:
-        diameter = usual
-        sheet.resolved[table] = {"bore": None, key: diameter}
-    limit = 2 * (root_radius + out * THINNEST_RIM * module)
-    if out * (diameter - limit) < -1e-9:
-        problem = (
-            f"{diameter:g} mm breaks into the teeth; with a root diameter of {2 * root_radius:.4f} mm "
-            f"it must be at {'least' if internal else 'most'} {max(limit, 0):.4f} mm"
-        )
-        safe = float(f"{max(usual, root_radius):.3g}")
-        raise Infeasible(f"{table}.{key}", problem, *(Change({f"{table}.{key}": d}) for d in (safe, usual, None)))
-    return ((diameter / 2, width), (diameter / 2, 0.0)), {key: diameter}
-
-
 @dataclass(frozen=True)
 class Wheel:
     """A part with teeth on a cylinder, ready to be mounted."""
@@ -117,11 +84,13 @@ class Blank:
     """What a gear is cut from."""
 
     table: str  # the name under which the design gives its keys
-    keys: GearKeys | None
+    keys: Any
     width: float
     herringbone: bool = False
     internal: bool = False
     rim: float = USUAL_RIM  # modules behind the root of a ring, unless its outside is given
+    seat: float = 0.0  # the radius of the bore that the drive needs, unless one is given
+    crowning: float = 0.0  # the angle by which each flank draws in at both ends
 
 
 def wheel(
@@ -136,14 +105,64 @@ def wheel(
 ) -> Wheel:
     """Sweep a section into a gear. `sizes` go into its data sheet, and must hold its three diameters."""
     twist = 2 * math.tan(helix) / sizes["reference_diameter"]
-    curves = section.curves(math.pi / section.teeth if blank.internal else 0)
-    surface = helical_surface(curves, section.teeth, module, blank.width, twist, blank.herringbone, blank.internal)
-    corners, own = gear_blank(sheet, blank, sizes["root_diameter"] / 2, module)
+    stock = Stock(blank.table, blank.keys, sizes["root_diameter"] / 2, 0.0, blank.width, module)
+    surface = _teeth(section, twist, blank, stock)
+    mount = rimmed(stock, blank.rim) if blank.internal else bored(stock, blank.seat)
+    if blank.internal:
+        sheet.resolve_in(blank.table, blank.keys, outer_diameter=2 * mount.radius)
     # The tip's own helix is steeper than that of the reference circle.
     tip = module * section.tip_thickness / math.hypot(1, twist * sizes["tip_diameter"] / 2)
-    warn_of_thin_tip(sheet, name, tip / module)
-    values = {"teeth": section.teeth, **hand(helix), **sizes, "tip_thickness": tip, "face_width": blank.width, **own}
-    return Wheel(Part(name, Shape(surface, corners), tolerance, values), blank.width, twist * blank.width / 2)
+    if section.flank[0].edge >= 0:  # a tip that was broken on purpose is meant to be narrow
+        warn_of_thin_tip(sheet, name, tip / module)
+    values = {
+        "teeth": section.teeth,
+        **hand(helix),
+        **sizes,
+        "tip_thickness": tip,
+        "face_width": blank.width,
+        **mount.values,
+    }
+    part = Part(name, Shape(surface, mount.corners, mount.features), tolerance, values)
+    return Wheel(part, blank.width, twist * blank.width / 2)
+
+
+def _teeth(section: Section, twist: float, blank: Blank, stock: Stock) -> ToothSurface:
+    module, width, start = stock.module, blank.width, math.pi / section.teeth * blank.internal
+    if not (stock["chamfer"] or blank.crowning):
+        return helical_surface(
+            section.curves(start), section.teeth, module, width, twist, blank.herringbone, blank.internal
+        )
+    tip_radius: Law | None = None
+    # Crowning may open a root land that closes again at mid-face.
+    closes = blank.crowning and np.angle(section.flank[-1].ends()[1]) > math.pi / section.teeth - 1e-6
+    breaks = set(face_breaks(blank.herringbone or bool(closes)))
+    if size := stock["chamfer"]:
+        stock.refuse(["tip_radius"], "teeth with an end chamfer, which take a tip_chamfer")
+        tip, out = abs(section.flank[0].ends()[0]), -1 if blank.internal else 1
+        depths = [module * abs(abs(piece.ends()[1]) - tip) for piece in section.flank[:-1]]
+        stock.within(
+            "chamfer", size, 0.002 * module, min(depths[-1] - 0.05 * module, 0.45 * width), "the root or the other end"
+        )
+        ends = [(size - depth) / width for depth in (0, *depths) if depth < size - 1e-6 * module]
+        breaks |= {*ends, *(1 - end for end in ends)}
+
+        def tip_radius(v: Array) -> Array:
+            return tip - out * np.maximum(size - width * np.minimum(v, 1 - v), 0) / module
+
+    def turn(v: Array) -> Array:
+        return start + twist * width * (np.minimum(v, 1 - v) if blank.herringbone else v)
+
+    thinning = (lambda v: blank.crowning * (2 * v - 1) ** 2) if blank.crowning else None
+    return shaped_surface(
+        section,
+        module,
+        width,
+        tip_radius=tip_radius,
+        thinning=thinning,
+        turn=turn,
+        internal=blank.internal,
+        breaks=tuple(sorted(breaks)),
+    )
 
 
 def hand(helix_angle: float) -> dict[str, str]:
@@ -190,3 +209,37 @@ def _mounted(pinion: Wheel, mate: Wheel, pose: Any, module: float) -> Mechanism:
     first = Body(pinion.part.name, pinion.part, turning)
     second = Body(mate.part.name, mate.part, lambda angle: lifts[1] @ pose(angle))
     return Mechanism([first, second], module, [Pair(first.name, second.name)], 2 * math.pi / pinion.teeth, second.name)
+
+
+def with_errors(
+    mechanism: Mechanism, misalignment: float, tolerance: float, pressure_angle: float, pivot: Array
+) -> Mechanism:
+    """A pair with the corners of its mounting tolerances as further cases. `misalignment` is in degrees.
+
+    The second gear tilts about `pivot` so that its ends move along one line of action, which closes the gap most.
+    """
+    if not (misalignment or tolerance):
+        return mechanism
+    tilts = [("", np.eye(4))]
+    if misalignment:
+        axes = [
+            np.array([way * math.cos(pressure_angle), side * math.sin(pressure_angle), 0])
+            for way in (1, -1)
+            for side in (1, -1)
+        ]
+        turns = [
+            translation(*pivot) @ rotation_about(axis, math.radians(misalignment)) @ translation(*-pivot)
+            for axis in axes
+        ]
+        tilts = [(f"the axes {misalignment:g}° out of parallel", turn) for turn in turns]
+    second = mechanism.bodies[1]
+    outward = -1 if second.part.shape.crowns[0].internal else 1
+    shifts = [
+        (f"the center distance {change:+g} mm", translation(outward * change)) for change in (-tolerance, tolerance)
+    ]
+    cases = [
+        Case(" and ".join(filter(None, (moved, tilted))), second.name, shift @ tilt)
+        for moved, shift in (shifts if tolerance else [("", np.eye(4))])
+        for tilted, tilt in tilts
+    ]
+    return replace(mechanism, cases=cases)

@@ -11,11 +11,12 @@ from gearcad.bending import Wave
 from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives import cylindrical
 from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import GearKeys, GearTable, PerGear, each
+from gearcad.drives.cylindrical import PerGear, each
+from gearcad.drives.features import BoreKeys, BoreTable, RimKeys, RimTable, Stock, bored
 from gearcad.drives.harmonic_parts import CupSizes, Generator, bent_cup
 from gearcad.drives.harmonic_solver import LEAST_DEPTH, Problem, solve
 from gearcad.drives.harmonic_teeth import circular_spline, flexspline_teeth
-from gearcad.drives.mounts import BoreKeys, BoreTable, bored, turning
+from gearcad.drives.mounts import turning
 from gearcad.drives.rules import Choice, Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry import Array
@@ -99,7 +100,7 @@ class Harmonic(Drive):
         Number("Radial, at one wave, with a torque; by default 1000 for each mm of bore.", 100000, 1, 1e10, "N/mm"),
     ] = None
     flexspline: Annotated[BoreTable, Table("The hole in the cup's boss.", {}, BoreKeys)] = None
-    circular_spline: Annotated[GearTable, Table("The rigid ring.", {}, GearKeys)] = None
+    circular_spline: Annotated[RimTable, Table("The rigid ring.", {}, RimKeys)] = None
     wave_generator: Annotated[BoreTable, Table("The cam, roller plate or eccentric shaft.", {}, BoreKeys)] = None
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
@@ -124,13 +125,11 @@ class Harmonic(Drive):
         )
 
         surface, values = flexspline_teeth(sheet, teeth, module, self._remedies())
-        values |= {"inner_diameter": 2 * cup.inside, "boss_diameter": 2 * cup.boss, "bore": 2 * cup.hole}
+        values |= {"inner_diameter": 2 * cup.inside, "boss_diameter": 2 * cup.boss, **cup.hole.values}
         bent = Part("flexspline_bent", bent_cup(surface, cup, wave), tolerance)
-        flexspline = Part("flexspline", Shape(surface, cup.blank()), tolerance, values, bent=bent)
+        flexspline = Part("flexspline", Shape(surface, cup.blank(), cup.hole.features), tolerance, values, bent=bent)
         ring = circular_spline(sheet, teeth, module, tolerance, self.circular_spline, self._remedies())
-        generator = self._generator(
-            sheet, Generator(wave, cup, module, tolerance, getattr(self.wave_generator, "bore", None))
-        )
+        generator = self._generator(sheet, Generator(wave, cup, module, tolerance, self.wave_generator))
         self._fill_in(sheet, teeth, wave, 1 / sum(speeds))
 
         bodies = [
@@ -161,8 +160,7 @@ class Harmonic(Drive):
             ("poisson_ratio", self.torque, "a torque"),
             ("generator_stiffness", self.torque, "a torque"),
         ):
-            if getattr(self, key) is not None and not applies:
-                raise Infeasible(key, f"applies only with {where}", Change({key: None}))
+            self._only_with(key, applies, where)
         if self.generator == "rollers" and 0 < self._spread() < 10:
             raise Infeasible(
                 "generator_angle", "must be 0, for two rollers, or 10 and more", Change({"generator_angle": 30})
@@ -262,10 +260,9 @@ class Harmonic(Drive):
             problem = f"must be thinner than the rim under the teeth: at most {rim - 0.01 * self.module:.4f} mm"
             raise Infeasible("cup_wall", problem, Change({"cup_wall": float(f"{0.65 * rim:.2g}")}))
         inside = self.module * teeth.flexspline.root_circle_radius - rim
-        hole = bored(
-            "flexspline", getattr(self.flexspline, "bore", None), 0.5 * inside, 0, 1, self.module, 0.25 * inside
-        )[0]
-        return CupSizes(inside, wall, sheet.resolved["face_width"], sheet.resolved["cup_length"], hole[0][0])
+        length = sheet.resolved["cup_length"]
+        boss = Stock("flexspline", self.flexspline, 0.5 * inside, length, length + wall + 0.1 * inside, self.module)
+        return CupSizes(inside, wall, sheet.resolved["face_width"], length, bored(boss, 0.25 * inside))
 
     def _generator(self, sheet: Sheet, generator: Generator) -> list[Body]:
         if self.generator != "cam":

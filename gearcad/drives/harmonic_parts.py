@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from gearcad.bending import Wave
-from gearcad.drives.mounts import FIT, bored, carried, turning
+from gearcad.drives.features import Mount, Stock, bored
+from gearcad.drives.mounts import FIT, carried, turning
 from gearcad.geometry import Array, translation, xy, xyz
 from gearcad.model import Body, Part
 from gearcad.profiles.waves import curvature_change
@@ -23,7 +25,7 @@ class CupSizes:
     wall: float
     face_width: float
     length: float
-    hole: float
+    hole: Mount
 
     @property
     def boss(self) -> float:
@@ -33,7 +35,12 @@ class CupSizes:
         """From the diaphragm's outer face, over the boss and through its hole, to the inner face."""
         outer = self.length + self.wall
         top = outer + 0.1 * self.inside
-        return (self.boss, outer), (self.boss, top), (self.hole, top), (self.hole, self.length)
+        return (
+            (self.boss, outer),
+            (self.boss, top),
+            (self.hole.corners[0][0], top),
+            (self.hole.corners[0][0], self.length),
+        )
 
     def blank(self) -> tuple[Corner, ...]:
         outside = self.inside + self.wall
@@ -61,7 +68,9 @@ def bent_cup(teeth: ToothSurface, cup: CupSizes, wave: Wave) -> Shape[ToothSurfa
     patches = [bent(patch, tooth) for tooth in range(teeth.repeat.count // halves) for patch in teeth.patches]
     outside = wall(cup.inside + cup.wall, (cup.face_width, cup.length, cup.length + cup.wall), False)
     inside = wall(cup.inside, (0.0, cup.length), True)
-    return Shape(replace(teeth, patches=patches, repeat=Circle(halves)), (outside, *cup.back(), inside))
+    return Shape(
+        replace(teeth, patches=patches, repeat=Circle(halves)), (outside, *cup.back(), inside), cup.hole.features
+    )
 
 
 @dataclass(frozen=True)
@@ -72,7 +81,7 @@ class Generator:
     cup: CupSizes
     module: float
     tolerance: float
-    bore: float | None
+    keys: Any
 
     def cam(self, bearing: float) -> list[Body]:
         """A cam whose flexible bearing, `bearing` thick, bends the cup at mid-face as it should."""
@@ -83,14 +92,14 @@ class Generator:
             return lambda u, v: xyz(self._section(radius, np.pi / 2 * (start + u), self.wave.middle), low + v * width)
 
         major, minor = abs(self._section(radius, np.array([0, np.pi / 2]), self.wave.middle)).tolist()
-        blank, values = bored("wave_generator", self.bore, minor, low, low + width, self.module, 0.5 * minor)
-        values |= {
+        mount = self._bored(minor, low, low + width, 0.5 * minor)
+        values = mount.values | {
             "major_diameter": 2 * major,
             "minor_diameter": 2 * minor,
             "bearing_thickness": bearing,
             "face_width": width,
         }
-        shape = Shape(ToothSurface([quarter(0), quarter(1)], Circle(2), self.module), blank)
+        shape = Shape(ToothSurface([quarter(0), quarter(1)], Circle(2), self.module), mount.corners, mount.features)
         return [Body("wave_generator", Part("wave_generator", shape, self.tolerance, values), turning(1))]
 
     def rollers(self, angle: float) -> list[Body]:
@@ -103,15 +112,13 @@ class Generator:
         centers = self._section(self.cup.inside - size, np.array([angle, -angle] if angle else [0.0]), high)
         centers = np.r_[centers, -centers]
         rim, floor = abs(centers).max() + 1.6 * pin, -0.05 * self.cup.inside
-        blank, values = bored(
-            "wave_generator", self.bore, abs(centers).min() - pin, 3 * floor, floor, self.module, 0.3 * rim
-        )
+        mount = self._bored(abs(centers).min() - pin, 3 * floor, floor, 0.3 * rim)
         pins = tuple(Feature(tube(pin, 2 * floor, high), translation(c.real, c.imag), adds=True) for c in centers)
         plate = Part(
             "wave_generator",
-            Shape(None, ((rim, 3 * floor), (rim, floor), *blank), pins),
+            Shape(None, ((rim, 3 * floor), (rim, floor), *mount.corners), pins + mount.features),
             self.tolerance,
-            values | {"pin_diameter": 2 * pin},
+            mount.values | {"pin_diameter": 2 * pin},
         )
         return self._with_wheels(plate, "roller", size, pin, width, [(center, low) for center in centers])
 
@@ -132,15 +139,18 @@ class Generator:
             offsets.append((bore.real - np.sqrt(size**2 - bore.imag**2)).min())
         seat = 0.55 * size
         shaft, ends = seat - max(offsets) - 0.03 * size, (-0.2 * self.cup.inside, lows[1] + 1.3 * width)
-        blank, values = bored("wave_generator", self.bore, shaft, *ends, self.module, 0.5 * shaft)
+        mount = self._bored(shaft, ends[0], ends[1], 0.5 * shaft)
         places = [(complex(side * offset), low) for side, offset, low in zip((1, -1), offsets, lows, strict=True)]
         features = [
             Feature(tube(seat, low, low + width), translation(center.real), adds=True) for center, low in places
         ]
-        features.append(Feature(tube(blank[0][0], ends[0] - 1, ends[1] + 1)))
-        values |= {"eccentricity": [float(each) for each in offsets], "seat_diameter": 2 * seat}
+        features += mount.as_cuts(ends[0] - 1, ends[1] + 1)
+        values = mount.values | {"eccentricity": [float(each) for each in offsets], "seat_diameter": 2 * seat}
         part = Part("wave_generator", tube(shaft, *ends, features=tuple(features)), self.tolerance, values)
         return self._with_wheels(part, "disc", float(size), seat, width, places)
+
+    def _bored(self, room: float, bottom: float, top: float, usual: float) -> Mount:
+        return bored(Stock("wave_generator", self.keys, room, bottom, top, self.module), usual)
 
     def _with_wheels(
         self, carrier: Part, name: str, radius: float, seat: float, width: float, places: list[tuple[complex, float]]

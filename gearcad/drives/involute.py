@@ -7,30 +7,26 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import cylindrical
+from gearcad.drives import cylindrical, involute_sizes
 from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import Blank, GearKeys, GearTable, PerGear, Wheel, each, hand, resolved, vary
-from gearcad.drives.involute_teeth import GearShop, warn_of_contact_ratio
-from gearcad.drives.rules import Flag, Keys, Number, Table
+from gearcad.drives.cylindrical import Blank, PerGear, Wheel, each, resolved, vary
+from gearcad.drives.involute_rack import RackKeys, rack_part
+from gearcad.drives.involute_teeth import GearShop, InvoluteKeys, InvoluteTable, warn_of_contact_ratio, worked_depth
+from gearcad.drives.rules import Flag, Number, Table
 from gearcad.errors import Change, Infeasible, Vary
-from gearcad.model import Mechanism, Part
+from gearcad.model import Mechanism
 from gearcad.profiles import pairs
-from gearcad.profiles.involute import Gear, Tooth, basic_rack, tight_mesh
-from gearcad.profiles.rack import rack_surface
-from gearcad.shape import Shape
+from gearcad.profiles.involute import Gear, Tooth, tight_mesh
 
 INCH = 25.4
 
 
-class RackKeys(Keys):
-    height: Annotated[
-        float | None,
-        Number("From the back to the tips; by default 3 modules behind the root.", 12, 0.001, 1e5, "mm"),
-    ] = None
-
-
 def _in_modules(doc: str, example: float, low: float, high: float, *words: str) -> Number:
     return Number(doc, example, low, high, "modules", counts=(1, 2), words=words)
+
+
+def _per_gear(doc: str, example: float, low: float) -> Number:
+    return Number(doc, example, low, 1000, "mm", counts=(1, 2))
 
 
 class Involute(Drive):
@@ -46,9 +42,10 @@ class Involute(Drive):
         float | None, Number("Normal diametral pitch, in place of the module.", 12.7, 0.127, 2540, "per inch")
     ] = None
     teeth: Annotated[
-        int | tuple[int, ...],
+        int | tuple[int, ...] | None,
         Number("Of one gear, or of a pair, pinion first.", [20, 40], 1, cylindrical.MOST_TEETH, "", True, (1, 2)),
-    ]
+    ] = None
+    ratio: Annotated[float | None, Number("With a center_distance, in place of teeth.", 2, -100, 100)] = None
     face_width: Annotated[PerGear, cylindrical.FACE_WIDTH]
     pressure_angle: Annotated[float, Number("In the normal section.", 20, 1, 45, "degrees")] = 20.0
     helix_angle: Annotated[float, cylindrical.HELIX_ANGLE] = 0.0
@@ -82,17 +79,36 @@ class Involute(Drive):
             True,
         ),
     ] = None
+    misalignment: Annotated[float, cylindrical.MISALIGNMENT] = 0.0
+    center_distance_tolerance: Annotated[float, cylindrical.DISTANCE_TOLERANCE] = 0.0
+    span_teeth: Annotated[int | tuple[int, ...] | None, Number("Chosen by default.", 3, 1, 2500, "", True, (1, 2))] = (
+        None
+    )
+    measuring_pin: Annotated[
+        PerGear | None, _per_gear("Diameter of the pins or balls; chosen by default.", 3.5, 0.001)
+    ] = None
+    upper_allowance: Annotated[
+        PerGear | None, _per_gear("On the normal tooth thickness, as it is modeled.", 0, -100)
+    ] = None
+    lower_allowance: Annotated[
+        PerGear | None, _per_gear("With the upper one, gives the gear data table.", -0.04, -100)
+    ] = None
+    torque: Annotated[float | None, Number("On the pinion, for forces and nominal stresses.", 50, 1e-9, 1e9, "N·m")] = (
+        None
+    )
+    elastic_modulus: Annotated[float | None, Number("With a torque; by default 206000.", 206000, 10, 1e6, "MPa")] = None
+    poisson_ratio: Annotated[float | None, Number("With a torque; by default 0.3.", 0.3, 0, 0.5)] = None
     rack: Annotated[
         bool | RackKeys | dict[str, Any], Table("The last gear is a rack.", False, RackKeys, Flag("", False))
     ] = False
-    pinion: Annotated[GearTable, Table("The first gear of a pair.", {}, GearKeys)] = None
-    wheel: Annotated[GearTable, Table("The second gear of an external pair.", {}, GearKeys)] = None
-    ring: Annotated[GearTable, Table("The ring.", {}, GearKeys)] = None
-    gear: Annotated[GearTable, Table("A lone gear.", {}, GearKeys)] = None
+    pinion: Annotated[InvoluteTable, Table("The first gear of a pair.", {}, InvoluteKeys)] = None
+    wheel: Annotated[InvoluteTable, Table("The second gear of an external pair.", {}, InvoluteKeys)] = None
+    ring: Annotated[InvoluteTable, Table("The ring.", {}, InvoluteKeys)] = None
+    gear: Annotated[InvoluteTable, Table("A lone gear.", {}, InvoluteKeys)] = None
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         module = sheet.resolved["module"] = self._module()
-        gears = self._gears(module)
+        gears = self._gears(module, self._teeth(sheet, module))
         names = self._names(len(gears))
         widths = cylindrical.face_widths(self.face_width, len(gears), module)
         behind_shifts = None
@@ -104,38 +120,97 @@ class Involute(Drive):
         cuts = self._shortening(shop)
 
         teeth: list[Tooth] = []
-        wheels, radii = [], []
+        wheels, tables, rack = [], [], None
         for index, (name, width) in enumerate(zip(names, widths, strict=True)):
             if name == "rack":
-                cuts[index] = cuts[index] or 0.0
-                wheel, radius = self._rack(shop, cuts[index] or 0.0, width)
+                wheel, rack = rack_part(
+                    shop, cuts[index] or 0.0, width, self.herringbone, getattr(self.rack, "height", None)
+                )
             else:
                 if gears[index].internal:
                     tooth, cuts[index] = shop.ring(index, cuts[index], [None, *teeth][-1], self._cutter(shop))
                 else:
                     tooth = shop.external(index, cuts[index] or 0.0)
                 table = "ring" if self.ring is not None and gears[index].internal else name
+                tables.append(getattr(self, table))
                 wheel = shop.wheel(
-                    index, tooth, Blank(table, getattr(self, table), width, self.herringbone, gears[index].internal)
+                    index, tooth, Blank(table, tables[-1], width, self.herringbone, gears[index].internal)
                 )
                 teeth.append(tooth)
-                radius = tooth.root_radius
             wheels.append(wheel)
-            radii.append(radius)
         sheet.resolved["tip_shortening"] = resolved([cut or 0.0 for cut in cuts])
-        sheet.resolved["root_radius"] = resolved(radii)
+        sheet.resolved["root_radius"] = resolved([each.root_radius or 0.0 for each in (*teeth, rack) if each])
         sheet.values["module"] = module
+        self._inspect(shop, teeth, wheels, tables)
         if len(gears) == 1:
             return cylindrical.lone_gear(wheels[0], module)
-        if self.rack:
-            return self._rack_pair(
-                shop,
-                teeth[0],
-                wheels,
-                replace(gears[1], addendum=gears[1].addendum - (cuts[1] or 0)),
-                radii[1],
+        mechanism = self._rack_pair(shop, teeth[0], wheels, rack) if rack else self._gear_pair(shop, teeth, wheels)
+        if self.torque:
+            material = self.elastic_modulus or 206000.0, 0.3 if self.poisson_ratio is None else self.poisson_ratio
+            sheet.resolved |= {
+                "elastic_modulus": material[0],
+                "poisson_ratio": material[1],
+                "herringbone": self.herringbone,
+            }
+            involute_sizes.loads(sheet, teeth, [wheel.part.values for wheel in wheels], self.torque, material)
+        pitch_point = np.array([module * gears[0].reference_radius, 0, max(widths) / 2])
+        angle = math.radians(sheet.values["working_pressure_angle"])
+        return cylindrical.with_errors(mechanism, self.misalignment, self.center_distance_tolerance, angle, pitch_point)
+
+    def _teeth(self, sheet: Sheet, module: float) -> list[int]:
+        if self.teeth is not None:
+            if self.ratio is not None:
+                raise Infeasible("ratio", "follows from the teeth; give one of the two", Change({"ratio": None}))
+            return list(self.teeth) if isinstance(self.teeth, tuple) else [self.teeth]
+        if self.ratio is None or self.center_distance is None or self.rack or self.profile_shift is not None:
+            problem = "is missing; give it, or for two gears a ratio and a center_distance with no profile_shift"
+            raise Infeasible(
+                "teeth", problem, Change({"teeth": [20, 40], **({"ratio": None} if self.ratio is not None else {})})
             )
-        return self._gear_pair(shop, teeth, wheels)
+        ratio, sets = abs(self.ratio), []
+        if ratio < (1.05 if self.internal else 0.01):
+            raise Infeasible("ratio", "must be over 1.05 for a ring, and over 0.01 otherwise", Change({"ratio": 3}))
+        for counts in involute_sizes.tooth_counts(
+            ratio, self.center_distance / module, self._gears(module, [20, 40])[1]
+        )[:8]:
+            trial = Involute.__new__(Involute)
+            if not trial._try(self._keys() | {"teeth": counts, "ratio": None}):
+                sets.append((bool(trial.warnings), counts))
+        if not sets:
+            finer = float(f"{2 * self.center_distance / (20 * (ratio + (-1 if self.internal else 1))):.2g}")
+            raise Infeasible(
+                "ratio",
+                "no teeth of this module fit it at this center_distance",
+                Change({"module": finer, "diametral_pitch": None}),
+                code="no set",
+            )
+        best = [counts for _, counts in sorted(sets[:3], key=lambda each: each[0])]
+        listed = "; ".join(f"{pinion}/{mate} gives {mate / pinion:.5g}" for pinion, mate in best)
+        sheet.note("teeth", f"Tooth counts for a ratio of {ratio:g}, of which the first is built: {listed}.")
+        sheet.resolved |= {"teeth": list(best[0]), "ratio": None}
+        return list(best[0])
+
+    def _inspect(self, shop: GearShop, teeth: list[Tooth], wheels: list[Wheel], tables: list[Any]) -> None:
+        keys = ("span_teeth", "measuring_pin", "upper_allowance", "lower_allowance")
+        counts, pins, uppers, lowers = (each(key, getattr(self, key), len(wheels)) for key in keys)
+        for i, (tooth, keys_of_part) in enumerate(zip(teeth, tables, strict=True)):
+            allowances = None if uppers[i] is None else (uppers[i], lowers[i])
+            if allowances and not -shop.module / 2 <= allowances[1] <= allowances[0] <= shop.module / 2:
+                problem = "must not exceed upper_allowance, and both must lie within half a module"
+                raise Infeasible(
+                    "lower_allowance", problem, Change({"upper_allowance": 0, "lower_allowance": -0.02 * shop.module})
+                )
+            width = wheels[i].width / (2 if self.herringbone else 1)
+            gauging = involute_sizes.Gauging(
+                shop.names[i], tooth, shop.module, width, worked_depth(keys_of_part, shop.module), allowances
+            )
+            wheels[i].part.values.update(involute_sizes.inspection_sizes(gauging, counts[i], pins[i]))
+            if allowances:
+                wheels[i].part.values.update(upper_allowance=allowances[0], lower_allowance=allowances[1])
+
+    def _tables(self) -> dict[str, tuple[list[str], Any]]:
+        parts = {name: part.values for name, part in self.parts.items()}
+        return {} if self.upper_allowance is None else {"gear_data": involute_sizes.gear_data(self.design, parts)}
 
     def _module(self) -> float:
         if self.diametral_pitch is None:
@@ -159,22 +234,25 @@ class Involute(Drive):
                 moves = [Change({table: None, name: given}) for name in reversed(names) if not getattr(self, name)]
                 problem = f"is no part of this drive, which has {' and '.join(names)}"
                 raise Infeasible(table, problem, *moves, Change({table: None}))
-        for key, wrong, problem in (
-            ("internal", self.internal and self.rack, "cannot be true of a rack"),
-            (
-                "cutter_teeth",
-                self.cutter_teeth and not self.internal,
-                "applies only to a ring (internal = true)",
+        pair, toothed = "a pair of gears", names != ["rack"]
+        for key, applies, where in (
+            ("internal", not self.rack, "gears, and not with a rack"),
+            ("cutter_teeth", self.internal, "a ring (internal = true)"),
+            *(
+                (key, count == 2, pair)
+                for key in ("center_distance", "misalignment", "center_distance_tolerance", "torque")
             ),
-            ("center_distance", self.center_distance and count == 1, "applies only to a pair of gears"),
+            *((key, self.torque, "a torque") for key in ("elastic_modulus", "poisson_ratio")),
+            ("span_teeth", count == 2 or (toothed and not self.internal), "an external gear"),
+            ("measuring_pin", toothed, "a gear or a ring"),
+            ("upper_allowance", toothed and self.lower_allowance is not None, "a gear and a lower_allowance"),
+            ("lower_allowance", self.upper_allowance is not None, "an upper_allowance"),
         ):
-            if wrong:
-                raise Infeasible(key, problem, Change({key: None}), code="unused")
+            self._only_with(key, applies, where)
         return names
 
-    def _gears(self, module: float) -> list[Gear]:
+    def _gears(self, module: float, teeth: list[int]) -> list[Gear]:
         cylindrical.need_helix(self.herringbone, self.helix_angle)
-        teeth = list(self.teeth) if isinstance(self.teeth, tuple) else [self.teeth]
         count, helix = len(teeth), math.radians(self.helix_angle)
         if self.internal and teeth[-1] <= (teeth[0] if count == 2 else 3):
             what = f"its pinion of {teeth[0]}" if count == 2 else "a cutter"
@@ -241,30 +319,6 @@ class Involute(Drive):
             raise Infeasible("cutter_teeth", f"must be under the ring's {teeth}", Change({"cutter_teeth": usual}))
         return cutter
 
-    def _rack(self, shop: GearShop, shortening: float, width: float) -> tuple[Wheel, float]:
-        index, module = len(shop.gears) - 1, shop.module
-        gear = shop.gears[index]
-        addendum = gear.addendum - shortening
-        whole_depth = module * (addendum + gear.dedendum)
-        usual, least = (whole_depth + module * rim for rim in (cylindrical.USUAL_RIM, cylindrical.THINNEST_RIM))
-        height = getattr(self.rack, "height", None) or usual
-        if height < least:
-            problem = f"{height:g} mm leaves nothing behind the teeth; it must be at least {least:.4f} mm"
-            raise Infeasible("rack.height", problem, Change({"rack.height": round(usual, 3)}))
-        shop.sheet.resolved["rack"] = {"height": height}
-        with shop.blame(index, shortening):
-            rack, radius = basic_rack(gear, addendum)
-            back = height / module - addendum
-            surface = rack_surface(rack, gear.teeth, module, width, gear.helix_angle, self.herringbone, back)
-        tip = gear.rack_thickness - 2 * addendum * math.tan(gear.pressure_angle)
-        shop.remark(index, radius)
-        cylindrical.warn_of_thin_tip(shop.sheet, "rack", tip)
-        pitch = math.pi * module / math.cos(gear.helix_angle)
-        values = {"teeth": gear.teeth, **hand(gear.helix_angle), "pitch": pitch, "length": gear.teeth * pitch}
-        values |= {"height": height, "reference_height": module * back, "tip_thickness": module * tip}
-        part = Part("rack", Shape(surface), shop.tolerance, values | {"face_width": width})
-        return Wheel(part, width, math.tan(gear.helix_angle) * width / 2), radius
-
     def _gear_pair(self, shop: GearShop, teeth: list[Tooth], wheels: list[Wheel]) -> Mechanism:
         (pinion, mate), module = shop.gears, shop.module
         distance = self.center_distance
@@ -280,13 +334,10 @@ class Involute(Drive):
         self._mesh_values(shop, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
         return cylindrical.gear_pair(wheels[0], wheels[1], distance, module)
 
-    def _rack_pair(self, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear, fillet: float) -> Mechanism:
+    def _rack_pair(self, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear) -> Mechanism:
         module, radius = shop.module, shop.module * pinion.gear.reference_radius
         distance = self.center_distance or radius + module * pinion.gear.shift
-        if rack.teeth < 3:
-            remedy = Change({"teeth": [pinion.gear.teeth, 10]})
-            raise Infeasible("teeth", "a rack needs at least 3 teeth to carry a pinion through a cycle", remedy)
-        form_depth = rack.dedendum - fillet * (1 - math.sin(rack.pressure_angle))
+        form_depth = rack.dedendum - (rack.root_radius or 0) * (1 - math.sin(rack.pressure_angle))
         ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
         shop.sheet.values["travel_per_turn"] = 2 * math.pi * radius
         self._mesh_values(shop, wheels, distance, rack.transverse_pressure_angle, ratio)
@@ -308,7 +359,9 @@ class Involute(Drive):
     def _what_to_change(self, result: CheckResult) -> str:
         design, module = self.design, self.values["module"]
         shifts = np.broadcast_to(design["profile_shift"], 2).tolist()
-        pinion, mate = (replace(gear, shift=shift) for gear, shift in zip(self._gears(module), shifts, strict=True))
+        pinion, mate = (
+            replace(gear, shift=shift) for gear, shift in zip(self._gears(module, design["teeth"]), shifts, strict=True)
+        )
         mesh = (pinion.reference_radius + pinion.shift,) if self.rack else tight_mesh(pinion, mate)
         crowded = mate.outward * (module * mesh[0] - design["center_distance"]) if mesh else 0.0
         overlap = result.verdict == Verdict.INTERFERENCE
@@ -317,6 +370,8 @@ class Involute(Drive):
                 f"These gears are made for a center_distance of {module * mesh[0]:.4f} mm. Mount them there, "
                 "or leave out profile_shift to have it solved for this one."
             )
+        if result.case and not result.passed:
+            return "Give more backlash, or tighter mounting tolerances; crowning makes up for misalignment."
         if overlap and self.internal:
             return (
                 "The tips strike outside the line of action. More teeth of difference, a larger profile_shift on "

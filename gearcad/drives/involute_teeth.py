@@ -1,17 +1,46 @@
 """Cut the involute gears of a drive: refuse in the design's own keys, warn, and fill in the data sheet."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
 
 from gearcad.drives.base import Sheet
 from gearcad.drives.cylindrical import Blank, Wheel, vary, wheel
+from gearcad.drives.features import GearKeys, Size, Stock
+from gearcad.drives.rules import millimeters
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
+from gearcad.profiles import tips
+from gearcad.profiles.inspection import base_helix_cosine
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, external_tooth, ring_tooth
 from gearcad.profiles.pairs import least_ring_tip_radius
+from gearcad.profiles.section import Section
 
 LOW_CONTACT_RATIO = 1.1
+
+
+class InvoluteKeys(GearKeys):
+    tip_chamfer: Annotated[Size, millimeters("Along both edges of each tip.", 0.2)] = None
+    tip_radius: Annotated[Size, millimeters("Rounds those edges instead.", 0.3)] = None
+    tip_relief: Annotated[Size, millimeters("Taken off the flank at the tip, as a parabola.", 0.02, 1e-4)] = None
+    tip_relief_length: Annotated[Size, millimeters("Radial; by default half a module.", 1)] = None
+    crowning: Annotated[
+        Size, millimeters("Taken off each flank at both ends of the face, as a parabola.", 0.01, 1e-4)
+    ] = None
+
+
+InvoluteTable = InvoluteKeys | dict[str, Any] | None
+
+
+def worked_depth(keys: Any, module: float) -> float:
+    """How far under the tip, in modules, the flank is no longer the plain involute."""
+    keys = keys or InvoluteKeys()
+    relief = (keys.tip_relief_length or module / 2) if keys.tip_relief else 0
+    return max(relief, keys.tip_chamfer or 0, keys.tip_radius or 0) / module
 
 
 @dataclass(frozen=True)
@@ -74,9 +103,40 @@ class GearShop:
             "root_diameter": 2 * module * gear.root_circle_radius,
             "form_diameter": 2 * module * tooth.form_radius,
         }
-        return wheel(
-            self.sheet, self.names[index], tooth.section, module, gear.helix_angle, blank, self.tolerance, sizes
-        )
+        section, crowning = self._finished(tooth, Stock(blank.table, blank.keys, 0, 0, 0, module))
+        blank = replace(blank, crowning=crowning)
+        return wheel(self.sheet, self.names[index], section, module, gear.helix_angle, blank, self.tolerance, sizes)
+
+    def _finished(self, tooth: Tooth, stock: Stock) -> tuple[Section, float]:
+        """The section with its tip worked, and the crowning as an angle. Both amounts are normal to the flank."""
+        section, module = tooth.section, self.module
+        base = tooth.gear.base_radius * base_helix_cosine(tooth.gear)
+        stock.need("tip_relief_length", "tip_relief", 0.01 * module)
+        if stock["tip_chamfer"]:
+            stock.refuse(["tip_radius"], "a tip with a chamfer")
+        length = stock["tip_relief_length"] or module / 2
+        works: dict[str, Callable[[Section, float], Section]] = {
+            "tip_relief": partial(tips.relieved, height=length / module, base_radius=base),
+            "tip_chamfer": tips.chamfered,
+            "tip_radius": tips.rounded,
+        }
+        for key, work in works.items():
+            try:
+                section = work(section, stock[key] / module) if stock[key] else section
+            except ProfileFault as fault:
+                name = f"{stock.table}.{key}"
+                shorter = [Vary(f"{name}_length", length, 0.02 * module)] * (key == "tip_relief")
+                raise Infeasible(
+                    name,
+                    f"is too large: {fault}",
+                    Vary(name, stock[key], 0.002 * module),
+                    *shorter,
+                    Change({name: None}),
+                ) from None
+        if stock["crowning"]:
+            tip = np.angle(section.flank[0].ends()[0])
+            stock.within("crowning", stock["crowning"], 0, min(0.8 * tip * base, 0.2) * module, "the tip at the ends")
+        return section, (stock["crowning"] or 0) / module / base
 
     def remark(self, index: int, root_radius: float) -> None:
         name = self.names[index]

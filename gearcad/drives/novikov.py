@@ -10,7 +10,8 @@ import numpy as np
 from gearcad.clearance.result import CheckResult, Plot, Series, Study, Verdict
 from gearcad.drives import cylindrical
 from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import GearKeys, GearTable, PerGear, Wheel
+from gearcad.drives.cylindrical import PerGear, Wheel
+from gearcad.drives.features import GearKeys, GearTable
 from gearcad.drives.novikov_rack import ArcRackKeys, own_rack, rack_fault
 from gearcad.drives.rules import Choice, Flag, Number, Table
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
@@ -51,6 +52,8 @@ class Novikov(Drive):
         float | None, Number("Where the pair is mounted; the teeth do not change.", 97.85, 0.0001, 1e7, "mm")
     ] = None
     backlash: Annotated[float, Number("Transverse play, added to the rack's own.", 0.1, 0, 1000, "mm")] = 0.0
+    misalignment: Annotated[float, cylindrical.MISALIGNMENT] = 0.0
+    center_distance_tolerance: Annotated[float, cylindrical.DISTANCE_TOLERANCE] = 0.0
     pinion: Annotated[GearTable, Table("The first gear.", {}, GearKeys)] = None
     wheel: Annotated[GearTable, Table("The second gear.", {}, GearKeys)] = None
 
@@ -90,7 +93,11 @@ class Novikov(Drive):
                 f"{nominal + room[0]:.4f} to {nominal + room[1]:.4f} mm.",
             )
         self._warn_of_ranges(sheet, overlap, axial_pitch)
-        return cylindrical.gear_pair(wheels[0], wheels[1], distance, module)
+        mechanism = cylindrical.gear_pair(wheels[0], wheels[1], distance, module)
+        pitch_point = np.array([wheels[0].part.values["reference_diameter"] / 2, 0, max(widths) / 2])
+        return cylindrical.with_errors(
+            mechanism, self.misalignment, self.center_distance_tolerance, rack.contact_angle, pitch_point
+        )
 
     def _face(self, sheet: Sheet) -> tuple[list[float], float, float]:
         """The two face widths, the overlap ratio and the axial pitch."""

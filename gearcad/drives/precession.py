@@ -11,8 +11,7 @@ import numpy as np
 from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives import cylindrical, roller_parts
 from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import GearKeys, GearTable
-from gearcad.drives.mounts import BoreKeys, BoreTable, bored
+from gearcad.drives.features import BoreKeys, BoreTable, RimKeys, RimTable, Stock, bored
 from gearcad.drives.precession_quality import Errors, contact_cloud, mesh_quality
 from gearcad.drives.rules import Choice, Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
@@ -78,8 +77,8 @@ class Precession(Drive):
     )
     satellite: Annotated[BoreTable, Table("Its bore is the bearing seat.", {}, BoreKeys)] = None
     crank: Annotated[BoreTable, Table("The input shaft.", {}, BoreKeys)] = None
-    cage: Annotated[GearTable, Table("The slotted ring that holds the rollers.", {}, GearKeys)] = None
-    ring: Annotated[GearTable, Table("The involute central wheel.", {}, GearKeys)] = None
+    cage: Annotated[RimTable, Table("The slotted ring that holds the rollers.", {}, RimKeys)] = None
+    ring: Annotated[RimTable, Table("The involute central wheel.", {}, RimKeys)] = None
 
     def contact_points(self) -> Array:
         """(n, 4): the satellite's point cloud, and the crank angle in degrees at which each point is in contact."""
@@ -92,8 +91,8 @@ class Precession(Drive):
         orbit, module, faces = sizes.orbit, sizes.module, sizes.faces
         teeth, wheel = (self._rollers if self.central_profile == "rollers" else self._involute)(sheet, sizes)
         root, tip = teeth.radii(1)
-        blank, seat = bored("satellite", getattr(self.satellite, "bore", None), root, *faces, module, 0.55 * root)
-        values = {"teeth": orbit.teeth, "tip_diameter": 2 * tip, "root_diameter": 2 * root, **seat}
+        seat = bored(Stock("satellite", self.satellite, root, *faces, module), 0.55 * root)
+        values = {"teeth": orbit.teeth, "tip_diameter": 2 * tip, "root_diameter": 2 * root, **seat.values}
         near_root, near_tip = teeth.radii(0)
         values |= {
             "near_tip_diameter": 2 * near_tip,
@@ -101,13 +100,15 @@ class Precession(Drive):
             "face_width": faces[1] - faces[0],
         }
         satellite = Body(
-            "satellite", Part("satellite", Shape(teeth.surface(), blank), sizes.tolerance, values), orbit.pose
+            "satellite",
+            Part("satellite", Shape(teeth.surface(), seat.corners, seat.features), sizes.tolerance, values),
+            orbit.pose,
         )
         low, high = sizes.span(tip)
         journal = [(rotation(orbit.nutation, axis=1), *faces)]
         ends = low - 4 * module, high + 4 * module
         crank = roller_parts.crank(
-            "crank", self.crank, ("satellite.bore", blank[0][0]), journal, ends, module, sizes.tolerance
+            "crank", self.crank, ("satellite.bore", seat.radius), journal, ends, module, sizes.tolerance
         )
 
         errors = Errors(sizes.clearance, self.eccentricity, self.pitch_error)
@@ -277,7 +278,7 @@ class Precession(Drive):
     def _study(self, gauges: Gauges, result: CheckResult) -> Study:
         return Study(plots=self._sheet.kept[1])
 
-    def _tables(self) -> dict[str, tuple[list[str], Array]]:
+    def _tables(self) -> dict[str, tuple[list[str], Any]]:
         return {"contact": (["x", "y", "z", "crank_angle"], self.contact_points())}
 
     def _what_to_change(self, result: CheckResult) -> str:

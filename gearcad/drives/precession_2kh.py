@@ -10,7 +10,8 @@ import numpy as np
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives import roller_parts
 from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.mounts import BoreKeys, BoreTable, Pose, bored, turning
+from gearcad.drives.features import BoltKeys, BoltTable, BoreKeys, BoreTable, Stock, bored, drilled
+from gearcad.drives.mounts import Pose, turning
 from gearcad.drives.rules import Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry import Array, rotation
@@ -56,6 +57,9 @@ class Precession2KH(Drive):
     satellite: Annotated[BoreTable, Table("Its bore is the bearing seat.", {}, BoreKeys)] = None
     crank: Annotated[BoreTable, Table("The input shaft.", {}, BoreKeys)] = None
 
+    fixed_wheel: Annotated[BoltTable, Table("Blind holes in its back.", {}, BoltKeys)] = None
+    output_wheel: Annotated[BoltTable, Table("Blind holes in its back.", {}, BoltKeys)] = None
+
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         z1, z2, z3, z4 = self._teeth(sheet)
         outer, axoid = self.cone_distance, math.radians(self.axoid_angle)
@@ -100,7 +104,10 @@ class Precession2KH(Drive):
                 "bore": 2 * inside,
                 "mounting_distance": -back,
             }
-            wheels.append(Body(name, Part(name, Shape(surface), tolerance, values), pose))
+            holes = drilled(Stock(name, getattr(self, name), outside, back, back + module, module), inside)
+            wheels.append(
+                Body(name, Part(name, Shape(surface, (), holes.features), tolerance, values | holes.values), pose)
+            )
         rollers = [Body(f"roller_{i}", roller, riding(place)) for i, place in enumerate(lower + upper, 1)]
         reach = 1.3 * max(wheel.part.values["mounting_distance"] for wheel in wheels)
         journal = [(rotation(nutation, axis=1), -hub, hub)]
@@ -230,22 +237,15 @@ class Precession2KH(Drive):
         web = min(web, axoid - spread, 0.12)
         hub = min(hub, (inner - gap) * math.cos(axoid - web))
         start, height = hub + gap / 2, corner(hub, axoid + spread)[1]
-        blank, values = bored(
-            "satellite",
-            getattr(self.satellite, "bore", None),
-            (hub - 6 * stub) * math.cos(axoid) - stub,
-            0,
-            1,
-            module,
-            0.35 * hub,
-        )
+        stock = Stock("satellite", self.satellite, (hub - 6 * stub) * math.cos(axoid) - stub, -height, height, module)
+        seat = bored(stock, 0.35 * hub)
         half = [
             corner(outside, axoid - spread),
             corner(outside, axoid + spread),
             corner(rim, axoid + spread),
             corner(rim, web),
         ]
-        half += [corner(hub, web), corner(hub, axoid + spread), (blank[0][0], height)]
+        half += [corner(hub, web), corner(hub, axoid + spread), (seat.corners[0][0], height)]
         hole = turned(
             (0, hub - 6 * stub),
             (stub, hub - 6 * stub),
@@ -256,15 +256,15 @@ class Precession2KH(Drive):
         )
         lower = [(radius, -z) for radius, z in reversed(half)]
         corners = [*lower[1:], *half, lower[0]]
-        shape = turned(*corners, features=tuple(Feature(hole, place) for place in places))
-        values |= {"outer_diameter": 2 * half[0][0], "seat_length": 2 * height}
+        shape = turned(*corners, features=tuple(Feature(hole, place) for place in places) + seat.features)
+        values = seat.values | {"outer_diameter": 2 * half[0][0], "seat_length": 2 * height}
         cone = [(start * taper, start), (journal, rim), (journal, outside), (0, outside)]
         roller = turned((0, hub - 5 * stub), (stub, hub - 5 * stub), (stub, start), *cone)
         sizes = {"outer_diameter": 2 * journal, "journal_diameter": 2 * stub, "length": outside - hub + 5 * stub}
         return (
             Part("satellite", shape, tolerance, values),
             Part("roller", roller, tolerance, sizes),
-            blank[0][0],
+            seat.radius,
             height,
         )
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gearcad.drives.mounts import THINNEST_WALL, bored, turning
+from gearcad.drives.features import Stock, bored, rimmed
+from gearcad.drives.mounts import standing, turning
 from gearcad.drives.rules import Number
 from gearcad.errors import Change, Infeasible, ProfileFault
 from gearcad.geometry import Array, translation
@@ -60,33 +61,22 @@ def caged_rollers(
     if abs(bore - circle - radius) < 0.15 * radius:  # a slot that only grazes the bore leaves a knife edge
         bore = circle + 1.15 * radius
     inner = max(circle + radius, bore)
-    outside = getattr(keys, "outer_diameter", None) or float(f"{2 * (inner + 2 * module):.3g}")
-    if getattr(keys, "bore", None):
-        raise Infeasible(
-            f"{names[0]}.bore", "is set by the teeth that it must clear", Change({f"{names[0]}.bore": None})
-        )
-    if outside < (least := 2 * (inner + THINNEST_WALL * module)):
-        problem = f"{outside:g} mm breaks into the slots; it must be at least {least:.4f} mm"
-        raise Infeasible(
-            f"{names[0]}.outer_diameter", problem, Change({f"{names[0]}.outer_diameter": math.ceil(least + 2 * module)})
-        )
     flange = bore > circle - 0.1 * radius
     bottom = low - max(3 * radius, module) if flange else low
+    rim = rimmed(Stock(names[0], keys, inner, bottom, high, module), 2)
+    outside = 2 * rim.radius
     corners: list[Corner] = [(outside / 2, bottom), (outside / 2, high), (bore, high), (bore, low)]
     if flange:
         corners += [(circle - radius - module / 2, low), (circle - radius - module / 2, bottom)]
     slots = tuple(Feature(tube(radius, bottom - 1, high + 1), translation(c.real, c.imag)) for c in centers)
-    sizes = {"outer_diameter": outside, "bore": 2 * bore, "length": high - bottom}
-    cage = Part(names[0], turned(*corners, features=slots), tolerance, sizes)
+    sizes = {**rim.values, "bore": 2 * bore, "length": high - bottom}
+    cage = Part(names[0], turned(*corners, features=slots + rim.features), tolerance, sizes)
     roller = Part(
         names[1], tube(radius, 0, high - bottom), tolerance, {"outer_diameter": 2 * radius, "length": high - bottom}
     )
 
-    def fixed(matrix: Array) -> Any:
-        return lambda angle: matrix
-
     rollers = [
-        Body(f"{names[1]}_{i}", roller, fixed(translation(c.real, c.imag, bottom))) for i, c in enumerate(centers, 1)
+        Body(f"{names[1]}_{i}", roller, standing(translation(c.real, c.imag, bottom))) for i, c in enumerate(centers, 1)
     ]
     return [Body(names[0], cage, turning(0)), *rollers]
 
@@ -113,10 +103,10 @@ def crank(
             f"{2 * seat[1]:g} mm leaves no room for the {name} and its bearing; it must be at least {least:.4f} mm"
         )
         raise Infeasible(seat[0], problem, Change({seat[0]: float(f"{1.1 * least:.3g}")}), code="crank")
-    hole, values = bored(name, getattr(keys, "bore", None), shaft, *ends, module)
+    mount = bored(Stock(name, keys, shaft, *ends, module))
     features = [Feature(tube(radius, low, high), matrix, adds=True) for matrix, low, high in journals]
-    features += [Feature(tube(hole[0][0], ends[0] - 1, ends[1] + 1))] if values else []
-    values |= {"shaft_diameter": 2 * shaft, "journal_diameter": 2 * radius, "length": ends[1] - ends[0]}
+    features += mount.as_cuts(ends[0] - 1, ends[1] + 1)
+    values = mount.values | {"shaft_diameter": 2 * shaft, "journal_diameter": 2 * radius, "length": ends[1] - ends[0]}
     return Body(name, Part(name, tube(shaft, *ends, features=tuple(features)), tolerance, values), turning(1))
 
 

@@ -4,6 +4,7 @@ import difflib
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -12,6 +13,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
+
+from gearcad.drives.units import quantity
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,8 @@ class Number(Rule):
     words: tuple[str, ...] = ()  # what it may be besides a number
 
     def clean(self, value: Any) -> Any:
-        if isinstance(value, str) and value in self.words:
-            return value
+        if isinstance(value, str) and value.strip().lower() in self.words:
+            return value.strip().lower()
         if isinstance(value, list | tuple | np.ndarray) and np.ndim(np.array(value, dtype=object)):
             if len(value) not in self.counts:
                 raise ValueError
@@ -61,6 +64,8 @@ class Number(Rule):
         return self._one(value)
 
     def _one(self, value: Any) -> float:
+        if isinstance(value, str):
+            value = quantity(value, self.unit)
         if isinstance(value, bool) or not isinstance(value, Real) or not self.low <= value <= self.high:  # type: ignore[operator]
             raise ValueError
         if not math.isfinite(value) or (self.whole and value != round(value)):
@@ -113,9 +118,10 @@ class Choice(Rule):
     words: tuple[str, ...] = ()
 
     def clean(self, value: Any) -> str:
-        if not isinstance(value, str) or value not in self.words:
+        spelled = {re.sub(r"[\s_-]", "", word): word for word in self.words}
+        if not isinstance(value, str) or (word := re.sub(r"[\s_-]", "", value.lower())) not in spelled:
             raise ValueError
-        return value
+        return spelled[word]
 
     def describe(self) -> str:
         return " or ".join(map(written, self.words))

@@ -1,6 +1,5 @@
 """Read design files, and the design inside a saved report."""
 
-import codecs
 import json
 import tomllib
 from collections.abc import Iterable, Sequence
@@ -11,24 +10,24 @@ from gearcad.drives import Drive, from_keys
 from gearcad.drives.advice import changed
 from gearcad.drives.files import SUFFIXES, PlacedBodies
 from gearcad.errors import DesignError
+from gearcad.formats.text import key_of, read_text, with_plain_keys
 
 REPORT_FORMAT = 1
-LARGEST_FILE = 50_000_000  # bytes
 
 
-def read_design(path: Path, settings: Iterable[str] = ()) -> Drive:
+def read_design(path: Path, settings: Iterable[str] = (), encoding: str | None = None) -> Drive:
     """`settings` are KEY=VALUE texts that take the place of the file's own values."""
     try:
         if holds_bodies(path):
             raise DesignError(
                 "is no design file. `gearcad check` and `gearcad view` take it, with no designs beside it."
             )
-        text = read_text(path)
-        keys = _saved_design(text) if path.suffix.lower() == ".json" else _toml(text)
+        text = read_text(path, encoding)
+        keys = _saved_design(text) if path.suffix.lower() == ".json" else with_plain_keys(_toml(text))
         for table in keys.values():  # a file that a design names lies beside it
             if isinstance(table, dict) and isinstance(table.get("file"), str) and "\0" not in table["file"]:
                 table["file"] = str((path.parent / table["file"]).absolute())
-        return from_keys(changed({"name": path.stem[:100]} | keys, dict(map(_setting, settings))))
+        return from_keys(changed({"name": path.stem[:100]} | keys, read_settings(settings)))
     except DesignError as error:
         raise DesignError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
@@ -40,26 +39,6 @@ def holds_bodies(path: Path) -> bool:
 def read_bodies(paths: Sequence[Path]) -> Drive:
     """All bodies in STEP, STL and 3MF files, as one mechanism that stands still."""
     return PlacedBodies(name=" and ".join(path.stem for path in paths)[:100], files=tuple(map(str, paths)))
-
-
-def read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        hint = "`gearcad new involute > design.toml` writes a design that works"
-        raise DesignError(f"cannot be read: {error.strerror}. {hint}.") from None
-    if len(data) > LARGEST_FILE:
-        raise DesignError(f"is larger than the {LARGEST_FILE // 10**6} MB allowed to a design file.")
-    # Windows PowerShell writes `gearcad new > design.toml` as UTF-16.
-    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
-    marks |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-    encoding = next((name for mark, name in marks.items() if data.startswith(mark)), "utf-8-sig")
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise DesignError(f"line {line} is not UTF-8 text. Save the design as UTF-8.") from None
 
 
 def _toml(text: str) -> dict[str, Any]:
@@ -80,6 +59,10 @@ def _saved_design(text: str) -> dict[str, Any]:
     if version != REPORT_FORMAT:
         raise DesignError(f"format: {version} is not known; this gearcad reads format {REPORT_FORMAT}.")
     return keys
+
+
+def read_settings(settings: Iterable[str]) -> dict[str, Any]:
+    return {key_of(key): value for key, value in map(_setting, settings)}
 
 
 def _setting(text: str) -> tuple[str, Any]:

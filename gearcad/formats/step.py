@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
 from gearcad.errors import DesignError
+from gearcad.formats.geometry_files import ASSEMBLY
 from gearcad.formats.names import step_name
 from gearcad.geometry import Array
 from gearcad.model import Mechanism
@@ -19,7 +20,6 @@ from gearcad.shape import Shape
 if TYPE_CHECKING:
     from gearcad.splines import SplineSurface
 
-ASSEMBLY = "assembly"
 Files = dict[str, bytes]
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from gearcad.geometry import Array, xyz
-from gearcad.profiles.section import SHORTEST, Piece, Section, evenly
+from gearcad.profiles.section import SHORTEST, Section, evenly
 from gearcad.surface import Circle, Patch, ToothSurface
 
 Law = Callable[[Array], Array]
@@ -26,25 +26,34 @@ def shaped_surface(
 ) -> ToothSurface:
     """`section` is the tooth at its tallest and thickest.
 
-    `tip_radius`, in modules, must stay on the section's uppermost piece. `thinning` is the angle by which
+    `tip_radius` is in modules, and needs a break wherever it passes from one piece of the flank to the next.
+    `thinning` is the angle by which
     each flank turns toward the tooth's middle, which keeps an involute an involute. `turn` is the angle of
     the whole tooth.
     """
-    top = section.flank[0]
-    curves = [evenly(piece) for piece in section.flank]
+    pieces, up = section.flank, -1 if internal else 1
+    curves = [evenly(piece) for piece in pieces]
+    lows = [abs(piece.ends()[1]) for piece in pieces]
+    lowest = up * (up * tip_radius(np.union1d(np.linspace(0, 1, 33), breaks))).min() if tip_radius else None
+    trimmed = 0 if lowest is None else 1 + sum(up * (low - lowest) > 0 for low in lows[:-1])
 
     @lru_cache(64)
-    def starts(radii: bytes) -> Array:
-        return top.at_radius(np.frombuffer(radii))
+    def starts(index: int, radii: bytes) -> Array:
+        return pieces[index].at_radius(np.frombuffer(radii))
 
     def flank(index: int, u: Array, v: Array) -> Array:
-        if index == 0 and tip_radius:
-            radii = np.asarray(tip_radius(v), dtype=float)
-            start = starts(radii.tobytes()).reshape(radii.shape)
-            points = Piece(top.curve, top.edge, start, top.end)(u)  # type: ignore[arg-type]
-        else:
+        if index >= trimmed or tip_radius is None:
             points = curves[index](u)
-        return points * np.exp(-1j * thinning(v)) if thinning else points
+            return points * np.exp(-1j * thinning(v)) if thinning else points
+        radii, piece = np.asarray(tip_radius(v), dtype=float), pieces[index]
+        start = starts(index, radii.tobytes()).reshape(radii.shape)
+        points = piece.curve(start + u * (piece.end - start)) * np.exp(-1j * thinning(v) if thinning else 0)
+        # Where the tip is below a piece, that piece shrinks into the corner of the tip.
+        return (
+            points
+            if index + 1 == trimmed
+            else np.where(up * (radii - lows[index]) > 0, points, flank(index + 1, 0 * u, v))
+        )
 
     def arc(index: int, end: float, middle: float) -> Callable[[Array, Array], Array]:
         """From an end of the flank to its mirror image in the line at the angle `middle`."""

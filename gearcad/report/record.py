@@ -50,3 +50,12 @@ def checked(drive: Drive, result: CheckResult | None) -> Record:
 
 def as_json(record: Record | list[Record]) -> str:
     return json.dumps(record, indent=1, allow_nan=False) + "\n"
+
+
+def listed_files(record: Record) -> list[str]:
+    entries = [each for owner in (*record["parts"].values(), record) for each in owner["files"].values()]
+    return [name for each in entries for name in ([each] if isinstance(each, str) else each)]
+
+
+def exit_code(record: Record) -> int:
+    return int(bool(record["check"]) and record["check"]["verdict"] not in ("clear", "touching"))

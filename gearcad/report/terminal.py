@@ -1,7 +1,7 @@
 """The data sheet and the verdict in the terminal. Everything is printed as text, never as markup."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -13,12 +13,12 @@ from rich.text import Text
 from gearcad.report.record import Record
 from gearcad.report.words import figure, finding, label, unit_of
 
-_COLORS = {"clear": "green", "touching": "yellow", "interference": "red", "disengaged": "red"}
+_COLORS = {"clear": "green", "touching": "yellow", "interference": "red", "disengaged": "red", "refused": "red"}
 
 
 def say(console: Console, lead: str, text: str = "", style: str = "bold") -> None:
     """One unbroken line, so that keys and paths in it can be copied."""
-    shown = "".join(letter if letter.isprintable() else "?" for letter in text)
+    shown = _printable(text)
     console.print(Text.assemble((lead, style), " " if lead and text else "", shown), soft_wrap=True)
 
 
@@ -40,6 +40,17 @@ def show(console: Console, record: Record) -> None:
             "",
             "Not checked." if len(record["poses"]) > 1 else "A lone part has nothing to be checked against.",
         )
+
+
+def show_rows(console: Console, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(*map(label, headers), box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        table.add_row(*(Text(_printable(figure(cell)), _COLORS.get(str(cell), "")) for cell in row))
+    console.print(table)
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def _table(console: Console, columns: dict[str, Record]) -> None:

@@ -9,11 +9,14 @@ _UNITS = {
     "°": ("angle", "tilt"),
     "mm/s": ("velocity",),
     "m/s²": ("acceleration",),
+    "N": ("force",),
+    "kg": ("mass",),
+    "kg·mm²": ("inertia",),
     "MPa": ("stress",),
     "N·m": ("torque",),
     "%": ("percent",),
     "mm": (
-        *("wall", "depth", "clearance"),
+        *("span", "pin", "pins", "allowance", "wall", "depth", "clearance"),
         *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
         *("pitch", "length", "height", "turn", "error", "wander", "gap", "amplitude", "offset", "eccentricity"),
     ),
@@ -44,6 +47,10 @@ def length(millimeters: float, uncertainty: float) -> str:
 
 def finding(check: Record) -> str:
     """The verdict's reason, in a sentence or two."""
+    return _reason(check) + f" That is the worst case, with {check['case']}." * bool(check["case"])
+
+
+def _reason(check: Record) -> str:
     pair = check["pairs"][0]
     first, second = pair["bodies"]
     size = length(abs(pair["min_clearance"]), pair["uncertainty"])

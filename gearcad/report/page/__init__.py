@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from gearcad.report.page.scene import scene
-from gearcad.report.record import Record
+from gearcad.report.record import Record, listed_files
 from gearcad.report.words import figure, finding, label, length, unit_of
 
 __all__ = ["page", "scene"]
@@ -133,11 +133,6 @@ def _pairs(check: Record | None) -> str:
 def _files(record: Record) -> str:
     if "files" not in record:
         return ""
-    listed = [
-        *(name for part in record["parts"].values() for name in part["files"].values()),
-        *record["files"].values(),
-        "report.json",
-    ]
-    names = [name for each in listed for name in ([each] if isinstance(each, str) else each) if name != "report.html"]
+    names = [*(name for name in listed_files(record) if name != "report.html"), "report.json"]
     links = "".join(f'<li><a href="./{quote(name)}">{html.escape(name)}</a></li>' for name in names)
     return f'<h2>Files</h2><ul class="files">{links}</ul>'

@@ -1,0 +1,63 @@
+"""Every geometry format but STEP, for each part and for the assembly."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gearcad.formats import drawings, meshes
+from gearcad.formats.csv_out import as_csv
+from gearcad.formats.names import step_name
+from gearcad.model import Mechanism, Notice
+
+FORMATS = ("step", "stl", "3mf", "glb", "dxf", "svg", "csv", "ply", "sldcrv")
+ASSEMBLY = "assembly"
+
+
+class Made(NamedTuple):
+    part: str  # or ASSEMBLY
+    form: str
+    data: bytes
+    piece: str = ""  # where a part has several files of one format
+
+
+def geometry_files(name: str, mechanism: Mechanism, formats: Sequence[str], notes: list[Notice]) -> Iterator[Made]:
+    mesh = cache(lambda key: mechanism.exported[key].mesh())
+
+    def label(key: str) -> str:
+        return step_name(f"{name}-{key}")
+
+    scenes = [form for form in ("3mf", "glb") if form in formats]
+    for key in mechanism.exported:
+        if "stl" in formats:
+            yield Made(key, "stl", meshes.stl(mesh(key)))
+        for form in scenes:
+            yield Made(
+                key, form, meshes.scene_file(form, {label(key): mesh(key)}, [(label(key), label(key), np.eye(4))])
+            )
+    for form in scenes if len(mechanism.bodies) > 1 else ():
+        bodies = [(label(body.name), label(body.assembled.name), body.matrix(0)) for body in mechanism.bodies]
+        yield Made(
+            ASSEMBLY, form, meshes.scene_file(form, {label(key): mesh(key) for key in mechanism.exported}, bodies)
+        )
+
+    for key, part in mechanism.parts.items():
+        if "dxf" in formats or "svg" in formats:
+            shown = drawings.drawing(part)
+            if (
+                part.shape.features
+                or len(part.shape.blank) > 4
+                or not all(crown.straight for crown in part.shape.crowns)
+            ):
+                notes.append(
+                    Notice("drawing", f"The drawing of the {key} shows its section at z = {shown.height:g} mm.")
+                )
+            yield from [Made(key, "dxf", drawings.dxf(shown))] if "dxf" in formats else ()
+            yield from [Made(key, "svg", drawings.svg(shown, f"{name}: {key}"))] if "svg" in formats else ()
+        if "csv" in formats:
+            yield Made(key, "csv", as_csv(["x", "y", "z"], part.points()))
+        if "ply" in formats:
+            yield Made(key, "ply", meshes.ply(part.points()))
+        if "sldcrv" in formats:
+            yield from (Made(key, "sldcrv", data, piece) for piece, data in meshes.solidworks_curves(part).items())

@@ -1,0 +1,188 @@
+"""Read a table of designs, one to a row, from CSV or Excel."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gearcad.drives import KINDS, Drive, from_keys
+from gearcad.drives.advice import all_rules, changed
+from gearcad.drives.rules import File, Flag, Number, Rule, Table, Text, nearest
+from gearcad.errors import DesignError
+from gearcad.formats.text import LARGEST_FILE, key_of, read_bytes, read_text
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+MOST_ROWS = 20_000
+_YES, _NO = ("true", "yes", "y", "x", "1", "wahr", "ja", "vrai"), ("false", "no", "n", "0", "falsch", "nein", "faux")
+_SAME_UNIT = ("mm", "deg", "degrees", "°", "-", "", "modules", "nm", "n·m", "mpa", "rpm", "kg/m3", "kg/m³", "n/mm")
+_THOUSANDS = r"[-+]?[1-9]\d{0,2}%s\d{3}"
+Cells = list[tuple[int, list[Any]]]
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    keys: dict[str, Any]
+    fault: str = ""  # why its cells cannot be read
+
+    def drive(self) -> Drive:
+        if self.fault:
+            raise DesignError(self.fault)
+        return from_keys(self.keys)
+
+
+def read_table(path: Path, encoding: str | None = None) -> list[Row]:
+    known = {key.replace(".", "_"): key for kind in KINDS.values() for key in all_rules(kind)} | {"kind": "kind"}
+
+    def header_of(rows: Cells) -> tuple[int, int]:
+        """How many keys the likeliest header has, and its index. Titles above it have fewer."""
+        counts = [sum(_header(cell)[0] in known for cell in cells) for _, cells in rows[:50]] or [0]
+        return max(counts), counts.index(max(counts))
+
+    separator = ""
+    if path.suffix.lower() == ".xlsx":
+        rows = max(_sheets(path), key=lambda sheet: header_of(sheet)[0])
+    else:
+        text = read_text(path, encoding)
+        separator = max(",;\t|", key=lambda each: header_of(_split(text[:20_000], each))[0])
+        rows = _split(text, separator)
+    found, index = header_of(rows)
+    if found < 2:
+        raise DesignError("has no header row of keys. name,module,teeth,face_width works.")
+    columns = [_header(cell) for cell in rows[index][1]]
+    body = [
+        (number, cells)
+        for number, cells in rows[index + 1 :]
+        if any(cell not in (None, "") for cell in cells) and cells != rows[index][1]
+    ]
+    for i, (key, _) in enumerate(columns):
+        if key and key not in known:
+            raise DesignError(
+                f"row {rows[index][0]}: {key}: is no known key; the nearest is {known[str(nearest(key, known, 0))]}."
+            )
+        if key and key in dict(columns[:i]):
+            raise DesignError(f"row {rows[index][0]}: {key}: heads two columns. Keep one.")
+    if not 0 < len(body) <= MOST_ROWS:
+        raise DesignError(f"has {len(body):,} designs under its header; it must have from 1 to {MOST_ROWS:,}.")
+
+    columns = [(known.get(key, ""), unit) for key, unit in columns]
+    numbers = [
+        cell
+        for _, cells in body
+        for (key, _), cell in zip(columns, cells, strict=False)
+        if isinstance(cell, str) and not key.endswith(("name", "teeth", "file"))
+    ]
+    marks = {
+        mark
+        for mark in ".,"
+        for cell in numbers
+        if re.fullmatch(rf"[-+]?\d*[{mark}]\d+", cell) and not re.fullmatch(_THOUSANDS % re.escape(mark), cell)
+    }
+    reader = _Reader(columns, marks or {"," if separator == ";" else "."})
+    return [reader.row(number, cells, path) for number, cells in body]
+
+
+@dataclass(frozen=True)
+class _Reader:
+    columns: list[tuple[str, str]]  # each one's key, and the unit in its header
+    marks: set[str]  # the decimal marks that the table plainly uses
+
+    def row(self, number: int, cells: list[Any], path: Path) -> Row:
+        columns = self.columns + [("", "")] * len(cells)
+        given = {key: (cell, unit) for (key, unit), cell in zip(columns, cells, strict=False) if cell not in (None, "")}
+        name = given.pop("name", (f"{path.stem[:80]}-{number}",))[0]
+        keys = {
+            "name": f"{name:g}" if isinstance(name, float) else str(name),
+            "kind": given.pop("kind", ("involute",))[0],
+        }
+        if "" in given:
+            return Row(
+                number,
+                keys,
+                f"{given[''][0]} stands under no header. A decimal comma or a list in a comma-separated file must be in quotes.",
+            )
+        rules = all_rules(KINDS.get(key_of(str(keys["kind"])), KINDS["involute"]))
+        for key, (cell, unit) in given.items():
+            try:
+                value = self._value(cell, unit, rules.get(key))
+            except DesignError as error:
+                return Row(number, keys, f"{key}: {error}")
+            keys = changed(
+                keys, {key: str(path.parent.absolute() / str(value)) if isinstance(rules.get(key), File) else value}
+            )
+        return Row(number, keys)
+
+    def _value(self, cell: Any, unit: str, rule: Rule | None) -> Any:
+        rule = rule.other if isinstance(rule, Table) else rule
+        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            raise DesignError(f"the spreadsheet has turned this into the date {cell}. Write a pair as [20, 40].")
+        if isinstance(rule, Flag):
+            return {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}.get(str(cell).lower(), cell)
+        if not isinstance(rule, Number) or isinstance(cell, bool):
+            return str(cell) if isinstance(rule, Text) else cell
+        if not isinstance(cell, str):
+            return f"{cell} {unit}" if unit else cell
+        pieces, slash = [cell], "|/" * (not re.search(r"[a-z\"″]", cell + unit, re.IGNORECASE))
+        if rule.counts:  # a list
+            commas = "," if rule.whole or "." in cell else r",\s+"
+            spaces = r"|(?<=\d)\s+(?=[-+]?\d[\d.,]*(?:\s+[-+]?\d[\d.,]*)*$)"
+            pieces = [
+                each.strip() for each in re.split(rf"{commas}|;{slash}{spaces}{'|:' * rule.whole}", cell.strip("[]() "))
+            ]
+        numbers = [self._number(piece, unit) for piece in pieces]
+        return numbers if len(numbers) > 1 else numbers[0]
+
+    def _number(self, text: str, unit: str) -> Any:
+        """A number; or text, for the key's own rule to read or refuse."""
+        text = text.replace("−", "-")
+        if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", text, re.IGNORECASE):
+            return f"{text} {unit}" if unit and text[-1:].isdigit() else text
+        if ("," in text and self.marks != {","}) or (re.fullmatch(_THOUSANDS % r"\.", text) and "," in self.marks):
+            raise DesignError(
+                f"{text} is ambiguous: in this table its mark may be decimal, or part thousands or a list. "
+                "Use one decimal mark throughout, and write a list as [10, 12]."
+            )
+        return f"{text.replace(',', '.')} {unit}" if unit else float(text.replace(",", "."))
+
+
+def _header(cell: Any) -> tuple[str, str]:
+    """`Face width (in)` gives ("face_width", "in")."""
+    words, unit = re.fullmatch(
+        r"(.*?)\s*(?:[(\[](.*)[)\]])?", str("" if cell is None else cell).strip(), re.DOTALL
+    ).groups("")  # type: ignore[union-attr]
+    return key_of(words.replace(".", " ")), "" if unit.strip().lower() in _SAME_UNIT else unit.strip()
+
+
+def _split(text: str, separator: str) -> Cells:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        return [(number, [cell.strip() for cell in cells]) for number, cells in enumerate(reader, 1)]
+    except csv.Error as error:
+        raise DesignError(f"line {reader.line_num}: {error}. Look for a quotation mark that is not closed.") from None
+
+
+def _sheets(path: Path) -> list[Cells]:
+    from openpyxl import load_workbook
+
+    data = read_bytes(path)
+    try:
+        if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 4 * LARGEST_FILE:
+            raise DesignError(f"unpacks to more than the {4 * LARGEST_FILE // 10**6} MB allowed.")
+        books = [load_workbook(io.BytesIO(data), data_only=values) for values in (True, False)]
+    except (zipfile.BadZipFile, KeyError, SyntaxError, OSError) as error:
+        raise DesignError(f"is cut off, damaged or no Excel workbook ({error}).") from None
+    sheets = []
+    for values, typed in zip(books[0].worksheets, books[1].worksheets, strict=True):
+        # A formula that was never worked out has no value. It is kept as text, to be refused and not taken for empty.
+        rows = [
+            [b if a is None else a for a, b in zip(*pair, strict=True)]
+            for pair in zip(values.values, typed.values, strict=True)
+        ]
+        sheets.append(
+            [(i, [cell.strip() if isinstance(cell, str) else cell for cell in row]) for i, row in enumerate(rows, 1)]
+        )
+    return sheets
