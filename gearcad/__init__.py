@@ -1,20 +1,26 @@
 """Exact gear solids from a few parameters, checked for interference through the motion."""
 
 from gearcad.api import check, export, load
+from gearcad.drives.cycloid import Cycloid
 from gearcad.drives.harmonic import Harmonic
 from gearcad.drives.imported import Imported
 from gearcad.drives.involute import Involute
+from gearcad.drives.khv import KHV
 from gearcad.drives.novikov import Novikov
+from gearcad.drives.planetary import Planetary
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
 from gearcad.errors import DesignError
 
 __all__ = [
+    "KHV",
+    "Cycloid",
     "DesignError",
     "Harmonic",
     "Imported",
     "Involute",
     "Novikov",
+    "Planetary",
     "Precession",
     "Precession2KH",
     "check",

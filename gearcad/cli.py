@@ -3,10 +3,8 @@
 import io
 import sys
 import tempfile
-import warnings
 import webbrowser
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +13,7 @@ import typer
 from rich.console import Console
 
 from gearcad import api
+from gearcad.cli_optimize import optimize
 from gearcad.drives import KINDS, Drive, kind_named
 from gearcad.drives.advice import changed
 from gearcad.errors import DesignError
@@ -23,7 +22,6 @@ from gearcad.formats.names import file_name
 from gearcad.formats.step import BackgroundStepWriter, StepWriter
 from gearcad.formats.table import TABLE_SUFFIXES, Row, read_table
 from gearcad.formats.template import new_design
-from gearcad.formats.text import GuessedEncoding
 from gearcad.report import terminal
 from gearcad.report.record import Record, as_json, checked, data_sheet, exit_code
 
@@ -64,7 +62,7 @@ def build(
 ) -> None:
     """Check each design, and write its solids, meshes, pictures and reports."""
     codes, designs = [0], [file for file in files if not _is_table(file)]
-    with _refusals():
+    with terminal.refusals():
         chosen = api.chosen_formats(formats)
         with closing(BackgroundStepWriter() if "step" in chosen and designs else StepWriter()) as steps:
             tables = {file: _rows(file, settings, encoding) for file in files if _is_table(file)}
@@ -89,14 +87,14 @@ def info(
     encoding: Encoding = None,
 ) -> None:
     """Print the data sheet, with no solids and no check."""
-    with _refusals():
+    with terminal.refusals():
         _print([data_sheet(drive) for drive in _read_all([file], settings, encoding)], json)
 
 
 @app.command()
 def check(files: AnyFiles, settings: Settings = None, json: Json = False, encoding: Encoding = None) -> None:
     """Measure the least gap or the overlap: of designs over their cycle, or of bodies as placed. Writes nothing."""
-    with _refusals():
+    with terminal.refusals():
         drives = _read_any(files, settings, encoding)
         with terminal.progress(len(drives)) as advance:
             records = [checked(drive, api.run_check(drive, advance)[0]) for drive in drives]
@@ -117,7 +115,7 @@ def view(
     """Open the report page: that of a build's folder, or a new one for designs or bodies."""
     built = [file / api.PAGE if file.is_dir() else file for file in files]
     pages, records = [page for page in built if page.suffix == ".html" and page.is_file()], []
-    with _refusals():
+    with terminal.refusals():
         drives = _read_any([file for file, page in zip(files, built, strict=True) if page not in pages], settings, None)
         for drive in drives:
             with terminal.progress(1) as advance:
@@ -134,8 +132,11 @@ def view(
 @app.command()
 def new(kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")]) -> None:
     """Print a commented design that builds as it stands."""
-    with _refusals():
+    with terminal.refusals():
         sys.stdout.write(new_design(kind_named(kind)))
+
+
+app.command()(optimize)
 
 
 def main() -> None:
@@ -143,25 +144,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page lacks ± and most scripts
     app(prog_name="gearcad")
-
-
-@contextmanager
-def _refusals() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", GuessedEncoding)
-        warnings.showwarning = lambda message, *_: terminal.say(
-            Console(stderr=True), "Warning:", str(message), "yellow"
-        )  # type: ignore[assignment]
-        try:
-            yield
-        except DesignError as error:
-            _refuse(str(error))
-            raise typer.Exit(2) from None
-
-
-def _refuse(message: str) -> None:
-    for line in message.splitlines():
-        terminal.say(Console(stderr=True), "Refused:", line, "bold red")
 
 
 def _is_table(file: Path) -> bool:
@@ -221,7 +203,7 @@ def _build_table(file: Path, rows: list[Row], taken: set[str], output: Path, for
     terminal.show_rows(Console(), batch.HEADERS[:-1], [outcome.cells()[:-1] for outcome in outcomes])
     for outcome in outcomes:
         if outcome.code == 2:
-            _refuse(f"{file}: row {outcome.row}: {outcome.message}")
+            terminal.refuse(f"{file}: row {outcome.row}: {outcome.message}")
         elif outcome.message:
             terminal.say(Console(), f"Row {outcome.row}:", outcome.message)
     terminal.say(Console(), "The summary is", str(batch.write_summary(file, outcomes, output)))

@@ -123,6 +123,7 @@ class Pair:
     second: str
     fit: bool = False  # a seat, or mere neighbors: they must not overlap, but theirs is no tooth gap
     crowns: tuple[int, int] = (0, 0)  # which teeth mesh, where a part has more than one crown
+    cycle: float = 0.0  # of these teeth, if it is not the mechanism's
 
 
 @dataclass(frozen=True, eq=False)

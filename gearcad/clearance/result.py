@@ -42,7 +42,8 @@ class PairResult:
     input_angle: float
     place: tuple[float, ...]  # x, y, z in the assembly
     overlap_volume: float
-    gaps: tuple[float, ...]  # the least gap at each of the check's `input_angles`
+    gaps: tuple[float, ...]  # the least gap at even steps through `cycle`, from 0
+    cycle: float  # the input angle in which these teeth pass one pitch
 
 
 @dataclass(frozen=True)

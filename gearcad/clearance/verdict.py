@@ -44,7 +44,8 @@ def _check(gauges: Gauges, advance: Callable[[float], None]) -> CheckResult:
         groups[*(body.part for body in gauges.bodies(pair)), pair.fit, pair.crowns].append(pair)
     results: list[PairResult] = []
     for pairs in groups.values():
-        results += [_check_fit(gauges, pair) for pair in pairs] if pairs[0].fit else _check_mesh(gauges, pairs, angles)
+        own = angles * pairs[0].cycle / mechanism.cycle if pairs[0].cycle else angles
+        results += [_check_fit(gauges, pair) for pair in pairs] if pairs[0].fit else _check_mesh(gauges, pairs, own)
         advance(1 / len(groups))
 
     def counts(result: PairResult) -> bool:
@@ -95,7 +96,20 @@ def _check_fit(gauges: Gauges, pair: Pair) -> PairResult:
         angles = angles[:: _FIT_POSES // 2]  # bending a mesh is slow, and the wave travels with what makes it
     elif np.ptp(relative, axis=0).max() < 1e-9:
         angles = angles[:1]
-    reading = gauges.meshes(pair, USUAL, filled=True).read(angles)
+    # Filled, a gear with no features is the same however it turns. Then only the place of its axis counts.
+    plain = [not body.part.shape.features and not body.bend for body in (first, second)]
+    seen = [np.linalg.inv(relative), relative]
+    axes = [seen[side][:, :3, 2:] for side in (0, 1) if plain[side] and not (first, second)[1 - side].bend]
+    if all(plain):
+        axes.append(
+            np.c_[
+                np.hypot(*relative[:, :2, 3].T),
+                relative[:, 2, 2:],
+                np.einsum("ni,ni->n", relative[:, :3, 2], relative[:, :3, 3]),
+            ]
+        )
+    steady = any(np.ptp(each, axis=0).max() < 1e-9 for each in axes)
+    reading = gauges.meshes(pair, USUAL, filled=True).read(angles[:1] if steady else angles)
     if reading.least < -reading.uncertainty:
         reading = gauges.meshes(pair, USUAL).read(angles)
     return _result(gauges, pair, replace(reading, gaps=np.empty(0)), engaged=True)
@@ -120,4 +134,5 @@ def _result(gauges: Gauges, pair: Pair, reading: Reading, engaged: bool) -> Pair
         tuple(reading.place.tolist()),
         volume,
         tuple(reading.gaps.tolist()),
+        float(np.degrees(pair.cycle or gauges.mechanism.cycle)),
     )

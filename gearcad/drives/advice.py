@@ -98,17 +98,17 @@ def _meant(model: type[Keys], location: tuple[int | str, ...]) -> str:
 
 def _cures(design: Design, fault: Infeasible, attempt: Attempt, depth: int) -> Iterator[_Cure]:
     """The remedies that lead to a design that builds: first those that do so alone."""
-    partial, offered = [], False
+    partial, offered = [], set[str]()
     for remedy in fault.remedies:
-        if offered and isinstance(remedy, Change):
-            continue  # those are in order of preference, and one is enough
+        if offered and isinstance(remedy, Change) and (offered & set(remedy.keys) or not any(remedy.keys.values())):
+            continue  # those are in order of preference, and one for each key is enough
         cure = _Cure(remedy.keys) if isinstance(remedy, Change) else _search(design, fault, remedy, attempt)
         if cure is None:
             continue
         left = attempt(changed(design, cure.changes))
         if not left:
             yield cure
-            offered, depth = offered or isinstance(remedy, Change), 0
+            offered, depth = offered | {key.partition(".")[0] for key in cure.changes} | set(cure.changes), 0
         elif not _same(fault, left):
             partial.append((cure, left[0]))
     for cure, following in partial if depth else ():

@@ -25,6 +25,7 @@ THIN_TIP = 0.2  # modules
 PerGear = float | tuple[float, ...]
 
 MODULE = Number("Normal module.", 2, 0.01, 200, "mm")
+DIAMETRAL_PITCH = Number("Normal diametral pitch, in place of the module.", 12.7, 0.127, 2540, "per inch")
 PAIR_TEETH = Number("Pinion first.", [20, 40], 1, MOST_TEETH, whole=True, counts=(2,), single=False)
 FACE_WIDTH = Number("Width of the teeth along the axis.", 10, 0.001, 1e5, "mm", counts=(1, 2))
 BACKLASH = Number("Total transverse play on the reference circle; each gear gives half.", 0.1, 0, 1000, "mm")
@@ -41,6 +42,17 @@ def each(key: str, value: Any, count: int) -> list[Any]:
         problem = f"needs one number, or one for each gear ({count}), and has {len(value)}"
         raise Infeasible(key, problem, Change({key: value[0]}), code="count")
     return list(value)
+
+
+def module_of(module: Any, diametral_pitch: float | None) -> float:
+    if diametral_pitch is None:
+        if module is None:
+            raise Infeasible("module", "is missing; give it, or a diametral_pitch", Change({"module": 2}))
+        return module
+    if module is not None and not np.allclose(module, 25.4 / diametral_pitch, rtol=1e-9, atol=0):
+        problem = f"stands for a module of {25.4 / diametral_pitch:g}, which is not the one given; give one of the two"
+        raise Infeasible("diametral_pitch", problem, Change({"diametral_pitch": None}))
+    return 25.4 / diametral_pitch
 
 
 def resolved(values: Sequence[float]) -> float | list[float]:

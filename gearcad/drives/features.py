@@ -23,6 +23,10 @@ _KEYS = (
 Size = float | None
 
 
+class SeatKeys(Keys):
+    bore: Annotated[Size, millimeters("Diameter of the central hole.", 30)] = None
+
+
 class BoltKeys(Keys):
     bolt_circle: Annotated[Size, millimeters("Diameter of a circle of bolt holes, the first on +X.", 40)] = None
     bolt_count: Annotated[int | None, Number("By default 4.", 4, 1, 100, whole=True)] = None
@@ -51,6 +55,7 @@ class GearKeys(RimKeys, BoreKeys):
     chamfer: Annotated[Size, millimeters("At 45°, on the tips at both ends of the teeth.", 0.5)] = None
 
 
+SeatTable = SeatKeys | dict[str, Any] | None
 BoltTable = BoltKeys | dict[str, Any] | None
 BoreTable = BoreKeys | dict[str, Any] | None
 RimTable = RimKeys | dict[str, Any] | None

@@ -1,6 +1,5 @@
 """Cut the solved teeth of a harmonic drive."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +12,7 @@ from gearcad.drives.base import Sheet
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.model import Part, Values
 from gearcad.profiles.flexspline import ROOT_CLEARANCE, Teeth
-from gearcad.profiles.involute import external_tooth, involute, ring_tooth
+from gearcad.profiles.involute import closely_cut_ring, external_tooth
 from gearcad.profiles.shaped import shaped_surface
 from gearcad.surface import ToothSurface
 
@@ -68,17 +67,7 @@ def circular_spline(sheet: Sheet, teeth: Teeth, module: float, tolerance: float,
     root = teeth.reach + ROOT_CLEARANCE
     gear = replace(teeth.ring, dedendum=root - teeth.ring.reference_radius - teeth.ring.shift)
     with _blamed("circular_spline", remedies):
-        if gear.tip_radius < gear.base_radius:
-            raise ProfileFault("no_involute", "its tips lie inside its base circle")
-        # A cutter that rolls on the middle of the teeth leaves the smallest fillet.
-        cutter = gear.teeth * 2 // 3
-        rolling = involute(math.acos(gear.base_radius / max((gear.tip_radius + root) / 2, gear.base_radius)))
-        shift = gear.shift - (gear.teeth - cutter) * (rolling - involute(gear.pressure_angle)) / (
-            2 * math.tan(gear.pressure_angle)
-        )
-        tooth = ring_tooth(gear, cutter, shift)
-        if tooth.root_radius > ROOT_CLEARANCE:
-            tooth = ring_tooth(replace(gear, root_radius=ROOT_CLEARANCE), cutter, shift)
+        tooth = closely_cut_ring(gear)
     sizes = {
         "profile_shift": gear.shift,
         "reference_diameter": 2 * module * gear.reference_radius,

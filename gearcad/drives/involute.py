@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import cylindrical, involute_sizes
+from gearcad.drives import cylindrical, involute_sizes, involute_teeth
 from gearcad.drives.base import Drive, Sheet
 from gearcad.drives.cylindrical import Blank, PerGear, Wheel, each, resolved, vary
 from gearcad.drives.involute_rack import RackKeys, rack_part
@@ -17,12 +17,6 @@ from gearcad.errors import Change, Infeasible, Vary
 from gearcad.model import Mechanism
 from gearcad.profiles import pairs
 from gearcad.profiles.involute import Gear, Tooth, tight_mesh
-
-INCH = 25.4
-
-
-def _in_modules(doc: str, example: float, low: float, high: float, *words: str) -> Number:
-    return Number(doc, example, low, high, "modules", counts=(1, 2), words=words)
 
 
 def _per_gear(doc: str, example: float, low: float) -> Number:
@@ -38,36 +32,26 @@ class Involute(Drive):
     idle_tables: ClassVar[tuple[str, ...]] = ("ring", "gear")
 
     module: Annotated[float | None, cylindrical.MODULE] = None
-    diametral_pitch: Annotated[
-        float | None, Number("Normal diametral pitch, in place of the module.", 12.7, 0.127, 2540, "per inch")
-    ] = None
+    diametral_pitch: Annotated[float | None, cylindrical.DIAMETRAL_PITCH] = None
     teeth: Annotated[
         int | tuple[int, ...] | None,
         Number("Of one gear, or of a pair, pinion first.", [20, 40], 1, cylindrical.MOST_TEETH, "", True, (1, 2)),
     ] = None
     ratio: Annotated[float | None, Number("With a center_distance, in place of teeth.", 2, -100, 100)] = None
     face_width: Annotated[PerGear, cylindrical.FACE_WIDTH]
-    pressure_angle: Annotated[float, Number("In the normal section.", 20, 1, 45, "degrees")] = 20.0
+    pressure_angle: Annotated[float, involute_teeth.PRESSURE_ANGLE] = 20.0
     helix_angle: Annotated[float, cylindrical.HELIX_ANGLE] = 0.0
     herringbone: Annotated[bool, Flag("The helix turns back at mid-face.", False)] = False
     internal: Annotated[bool, Flag("The last gear is a ring.", False)] = False
-    profile_shift: Annotated[
-        PerGear | None, _in_modules("By default 0, or solved for center_distance.", 0, -100, 100)
-    ] = None
+    profile_shift: Annotated[PerGear | None, involute_teeth.PROFILE_SHIFT] = None
     center_distance: Annotated[
         float | None, Number("Where the pair is mounted; by default the tight mesh.", 60, 0.0001, 1e7, "mm")
     ] = None
     backlash: Annotated[float, cylindrical.BACKLASH] = 0.0
-    addendum: Annotated[PerGear, _in_modules("Tooth height above the shifted reference circle.", 1, 0, 5)] = 1.0
-    dedendum: Annotated[PerGear, _in_modules("Depth of the spaces below it.", 1.25, 0, 5)] = 1.25
-    root_radius: Annotated[
-        PerGear | None,
-        _in_modules("Of the tool's tip; by default 0.38, or the largest that fits.", 0.2, 0, 5),
-    ] = None
-    tip_shortening: Annotated[
-        PerGear | Literal["auto"],
-        _in_modules("Auto keeps the bottom clearance, and a ring's tips off the pinion's fillet.", 0, 0, 10, "auto"),
-    ] = "auto"
+    addendum: Annotated[PerGear, involute_teeth.ADDENDUM] = 1.0
+    dedendum: Annotated[PerGear, involute_teeth.DEDENDUM] = 1.25
+    root_radius: Annotated[PerGear | None, involute_teeth.ROOT_RADIUS] = None
+    tip_shortening: Annotated[PerGear | Literal["auto"], involute_teeth.TIP_SHORTENING] = "auto"
     cutter_teeth: Annotated[
         int | None,
         Number(
@@ -107,7 +91,7 @@ class Involute(Drive):
     gear: Annotated[InvoluteTable, Table("A lone gear.", {}, InvoluteKeys)] = None
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
-        module = sheet.resolved["module"] = self._module()
+        module = sheet.resolved["module"] = cylindrical.module_of(self.module, self.diametral_pitch)
         gears = self._gears(module, self._teeth(sheet, module))
         names = self._names(len(gears))
         widths = cylindrical.face_widths(self.face_width, len(gears), module)
@@ -211,17 +195,6 @@ class Involute(Drive):
     def _tables(self) -> dict[str, tuple[list[str], Any]]:
         parts = {name: part.values for name, part in self.parts.items()}
         return {} if self.upper_allowance is None else {"gear_data": involute_sizes.gear_data(self.design, parts)}
-
-    def _module(self) -> float:
-        if self.diametral_pitch is None:
-            if self.module is None:
-                raise Infeasible("module", "is missing; give it, or a diametral_pitch", Change({"module": 2}))
-            return self.module
-        module = INCH / self.diametral_pitch
-        if self.module is not None and not math.isclose(self.module, module, rel_tol=1e-9):
-            problem = f"stands for a module of {module:g}, but module is {self.module:g}; give one of the two"
-            raise Infeasible("diametral_pitch", problem, Change({"diametral_pitch": None}))
-        return module
 
     def _names(self, count: int) -> list[str]:
         """The parts. A key that has nothing to act on is refused."""

@@ -12,7 +12,7 @@ import numpy as np
 from gearcad.drives.base import Sheet
 from gearcad.drives.cylindrical import Blank, Wheel, vary, wheel
 from gearcad.drives.features import GearKeys, Size, Stock
-from gearcad.drives.rules import millimeters
+from gearcad.drives.rules import Number, millimeters
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.profiles import tips
 from gearcad.profiles.inspection import base_helix_cosine
@@ -21,6 +21,20 @@ from gearcad.profiles.pairs import least_ring_tip_radius
 from gearcad.profiles.section import Section
 
 LOW_CONTACT_RATIO = 1.1
+
+
+def _in_modules(doc: str, example: float, low: float, high: float, *words: str) -> Number:
+    return Number(doc, example, low, high, "modules", counts=(1, 2), words=words)
+
+
+PRESSURE_ANGLE = Number("In the normal section.", 20, 1, 45, "degrees")
+PROFILE_SHIFT = _in_modules("By default 0, or solved for center_distance.", 0, -100, 100)
+ADDENDUM = _in_modules("Tooth height above the shifted reference circle.", 1, 0, 5)
+DEDENDUM = _in_modules("Depth of the spaces below it.", 1.25, 0, 5)
+ROOT_RADIUS = _in_modules("Of the tool's tip; by default 0.38, or the largest that fits.", 0.2, 0, 5)
+TIP_SHORTENING = _in_modules(
+    "Auto keeps the bottom clearance, and a ring's tips off the pinion's fillet.", 0, 0, 10, "auto"
+)
 
 
 class InvoluteKeys(GearKeys):

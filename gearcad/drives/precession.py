@@ -135,11 +135,7 @@ class Precession(Drive):
 
     def _sizes(self, sheet: Sheet) -> _Sizes:
         teeth, count = self.teeth
-        if not 0 < count - teeth <= max(1, teeth // 6):
-            problem = "the central wheel must have more teeth than the satellite, by a sixth at most"
-            raise Infeasible(
-                "teeth", problem, Change({"teeth": [teeth, teeth + 1]}), Change({"teeth": [count - 1, count]})
-            )
+        roller_parts.need_more_rollers(teeth, count)
         rollers = self.central_profile == "rollers"
         for key in ("module", "ring") if rollers else ("roller_circle_diameter", "roller_diameter", "cage"):
             if getattr(self, key) is not None:

@@ -27,6 +27,17 @@ def normal_gap(given: float | None, module: float) -> float:
     return module / 100 if given is None else given
 
 
+def need_more_rollers(teeth: int, count: int) -> None:
+    if not 0 < count - teeth <= max(1, teeth // 6):
+        problem = "the second number must be larger than the first, by a sixth at most"
+        raise Infeasible("teeth", problem, Change({"teeth": [teeth, teeth + 1]}), Change({"teeth": [count - 1, count]}))
+
+
+def least_seat(throw: float, module: float) -> float:
+    """The radius of a bearing seat that leaves a crank of this throw its shaft, with a little to spare."""
+    return 1.1 * (throw + module / 4) / (0.89 * BEARING)
+
+
 def need_room(key: str, diameter: float, circle_diameter: float, count: int) -> None:
     """Rollers need a bar of their cage between them."""
     largest = 0.98 * circle_diameter * math.sin(math.pi / count)
@@ -97,8 +108,8 @@ def crank(
     radius = BEARING * seat[1]
     throw = max(abs((matrix @ [0, 0, z, 1])[0]) for matrix, *heights in journals for z in heights)
     shaft = 0.9 * radius * min(matrix[2, 2] for matrix, *_ in journals) - throw
-    if shaft < module / 2:
-        least = 2 * (throw + module / 2) / (0.89 * BEARING)
+    if shaft < module / 4:
+        least = 2 * least_seat(throw, module) / 1.1
         problem = (
             f"{2 * seat[1]:g} mm leaves no room for the {name} and its bearing; it must be at least {least:.4f} mm"
         )

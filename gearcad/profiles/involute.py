@@ -167,6 +167,20 @@ def ring_tooth(ring: Gear, cutter_teeth: int, cutter_shift: float) -> Tooth:
     return _with_involute(Tooth(ring, cut_section(flanks, ring.teeth, ring.tip_radius, True), radius))
 
 
+def closely_cut_ring(ring: Gear) -> Tooth:
+    """A ring for a mate of nearly its own size, whose tips reach to within a quarter module of its root.
+
+    The cutter rolls on the middle of the teeth, which leaves the smallest fillet.
+    """
+    if ring.tip_radius < ring.base_radius:
+        raise ProfileFault("no_involute", "its tips lie inside its base circle")
+    cutter, middle = ring.teeth * 2 // 3, (ring.tip_radius + max(ring.root_circle_radius, ring.tip_radius)) / 2
+    rolling = involute(math.acos(ring.base_radius / middle)) - involute(ring.pressure_angle)
+    shift = ring.shift - (ring.teeth - cutter) * rolling / (2 * math.tan(ring.pressure_angle))
+    tooth = ring_tooth(ring, cutter, shift)
+    return ring_tooth(replace(ring, root_radius=0.25), cutter, shift) if tooth.root_radius > 0.25 else tooth
+
+
 def _cutter(ring: Gear, teeth: int, shift: float) -> tuple[Gear, float]:
     """A cutter that reaches the ring's root, and its center distance. It is as thick as the ring is thin."""
     for less in np.arange(0, abs(shift) + 1.5, 0.05):

@@ -1,6 +1,7 @@
 """The data sheet and the verdict in the terminal. Everything is printed as text, never as markup."""
 
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -10,6 +11,8 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from gearcad.errors import DesignError
+from gearcad.formats.text import GuessedEncoding
 from gearcad.report.record import Record
 from gearcad.report.words import figure, finding, label, unit_of
 
@@ -82,3 +85,21 @@ def progress(total: float, delay: float = 1.0) -> Iterator[Callable[[str, float]
         timer.join()
         if console.is_terminal:
             bar.stop()
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """A refusal is printed without a traceback, and ends the command with code 2."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GuessedEncoding)
+        warnings.showwarning = lambda message, *_: say(Console(stderr=True), "Warning:", str(message), "yellow")  # type: ignore[assignment]
+        try:
+            yield
+        except DesignError as error:
+            refuse(str(error))
+            raise SystemExit(2) from None
+
+
+def refuse(message: str) -> None:
+    for line in message.splitlines():
+        say(Console(stderr=True), "Refused:", line, "bold red")

@@ -9,6 +9,7 @@ _UNITS = {
     "°": ("angle", "tilt"),
     "mm/s": ("velocity",),
     "m/s²": ("acceleration",),
+    "rpm": ("speed",),
     "N": ("force",),
     "kg": ("mass",),
     "kg·mm²": ("inertia",),

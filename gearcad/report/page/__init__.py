@@ -81,13 +81,18 @@ def _headline(check: Record | None) -> str:
 def _gap_plot(check: Record | None) -> list[Record]:
     """One curve for each two parts: rollers and planets share theirs."""
     curves: dict[str, list[float]] = {}
+    cycles = {}
     for pair in check["pairs"] if check and len(check["input_angles"]) > 1 else ():
         if not pair["fit"]:
             name = " and ".join(body.rstrip("0123456789").rstrip("_") for body in pair["bodies"])
+            cycles[name] = pair["cycle"]
             curves[name] = list(
                 map(min, curves.get(name, [float("inf")] * len(pair["gaps"])), (1000 * gap for gap in pair["gaps"]))
             )
-    series = [{"name": name, "x": check and check["input_angles"], "y": gaps} for name, gaps in curves.items()]
+    series = [
+        {"name": name, "x": [i * cycles[name] / len(gaps) for i in range(len(gaps))], "y": gaps}
+        for name, gaps in curves.items()
+    ]
     plot = {
         "title": "Least gap through the cycle",
         "x_label": "Input angle, °",
