@@ -1,8 +1,11 @@
 """Exact gear solids from a few parameters, checked for interference through the motion."""
 
 from gearcad.api import check, export, load
+from gearcad.drives.bevel import Bevel
+from gearcad.drives.crossed_helical import CrossedHelical
 from gearcad.drives.cycloid import Cycloid
 from gearcad.drives.harmonic import Harmonic
+from gearcad.drives.hypoid import Hypoid
 from gearcad.drives.imported import Imported
 from gearcad.drives.involute import Involute
 from gearcad.drives.khv import KHV
@@ -10,19 +13,24 @@ from gearcad.drives.novikov import Novikov
 from gearcad.drives.planetary import Planetary
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
+from gearcad.drives.worm import Worm
 from gearcad.errors import DesignError
 
 __all__ = [
     "KHV",
+    "Bevel",
+    "CrossedHelical",
     "Cycloid",
     "DesignError",
     "Harmonic",
+    "Hypoid",
     "Imported",
     "Involute",
     "Novikov",
     "Planetary",
     "Precession",
     "Precession2KH",
+    "Worm",
     "check",
     "export",
     "load",

@@ -103,7 +103,7 @@ def _facets(patch: Patch, u: Array, v: Array) -> tuple[Array, Array, float, floa
     a, b, c, d = points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]
     normal = unit(np.cross(c - a, d - b))
     # Gears are measured in the transverse section, where an error on a leaning flank looks larger.
-    normal /= np.maximum(np.hypot(normal[..., 0], normal[..., 1]), 1 / 3)[..., None]
+    normal /= np.maximum(np.hypot(normal[..., 0], normal[..., 1]), 1 / 2)[..., None]
 
     def error(middle: Array, start: Array, end: Array) -> Array:
         return dot(middle - (start + end) / 2, normal)

@@ -211,5 +211,5 @@ def test_every_key_is_tried():
         "upper_allowance",
         "lower_allowance",
     }
-    tried_elsewhere |= {"torque", "elastic_modulus", "poisson_ratio"}
+    tried_elsewhere |= {"arch_radius", "torque", "elastic_modulus", "poisson_ratio"}
     assert set(Involute.model_fields) == set(CHANGES) | tried_elsewhere

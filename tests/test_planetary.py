@@ -121,8 +121,8 @@ def test_the_poses_give_the_ratio_and_the_teeth_are_clear_in_all(name):
 
 
 def test_planets_whose_crowns_are_clocked_differently_are_parts_of_their_own():
-    drive = Planetary(**SIZES, scheme="stepped", teeth=(20, 40, 20, 80))
-    assert [name for name in drive.parts if "planet" in name] == ["planet_a", "planet_b", "planet_c"]
+    drive = Planetary(**SIZES, scheme="stepped", teeth=(21, 40, 20, 81), planets=4)
+    assert sorted(name for name in drive.parts if "planet" in name) == ["planet_a", "planet_b"]
     assert "clocking" in [note.code for note in drive.notes]
     assert gearcad.check(drive).verdict == "clear"
     for part in drive.parts.values():

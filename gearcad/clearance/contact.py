@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcad.clearance.gauges import Gauges
-from gearcad.clearance.result import Plot, Series
+from gearcad.clearance.result import Map, Plot, Series
 from gearcad.clearance.search import SLIP, Probes, Search, U, V, least_by
-from gearcad.geometry import Array
+from gearcad.geometry import Array, norm
 from gearcad.model import Pair
 
 _TOUCH = 1e-4  # modules: a smaller gap is contact
+_PATTERN_TOUCH = 1e-3  # the same on the pattern's grid, which may step over a line of contact
 _NUDGE = 1e-4  # pitches
 
 
@@ -23,6 +24,8 @@ class Trace:
     pair: Array  # and of its pair
     place: Array  # (n, 3), in the assembly
     on_flank: Array  # and whether it lies inside a face of both teeth, not on an edge
+    search: Search
+    probes: Probes  # those points, as the search has them
 
     def error(self, radius: float) -> Array:
         """The transmission error about its mean, as a length on a circle of the slipping body."""
@@ -33,12 +36,17 @@ class Trace:
         return Plot("Transmission error", "Input angle, °", "On the reference circle, µm", [series], least_span=1.0)
 
 
-def trace(gauges: Gauges, pairs: Sequence[Pair], way: int = 1, angles: Array | None = None) -> Trace | None:
-    """`way` is the sense, about its own axis, in which the slipping body is turned. None if it meets nothing."""
+def trace(
+    gauges: Gauges, pairs: Sequence[Pair], way: int = 1, angles: Array | None = None, side: int = 0
+) -> Trace | None:
+    """`way` is the sense, about its own axis, in which the slipping body is turned. None if it meets nothing.
+
+    The points of contact are found on the first body of each pair, or with `side` 1 on the second.
+    """
     mechanism, gauge = gauges.mechanism, gauges.teeth([pair for pair in pairs if not pair.fit])
     if angles is None:
         angles = np.arange(mechanism.steps) * mechanism.cycle / mechanism.steps
-    search, count = gauge.searches[0], len(angles)
+    search, count = gauge.searches[side], len(angles)
     stations, slip = gauge.stations(angles), np.zeros(count)
     # Newton's method on the slip. A loose pair has far to go, so the teeth are scanned again until it is near.
     for _ in range(8):
@@ -73,7 +81,38 @@ def trace(gauges: Gauges, pairs: Sequence[Pair], way: int = 1, angles: Array | N
         probes.station // count,
         search.place(probes),
         search.inside_faces(probes),
+        search,
+        probes,
     )
+
+
+def pattern(gauges: Gauges, found: Trace) -> tuple[Plot, float]:
+    """The least gap over the cycle, all over the flank that bears; and the share of poses in which it bears inside its edges."""
+    search, probes, module = found.search, found.probes, gauges.mechanism.module
+    patch, atlas = int(np.bincount(probes.patch).argmax()), found.search.own.atlas
+    u, v = np.linspace(0, 1, 17), np.linspace(0, 1, 25)
+    if patch > atlas.patches / 2 - 0.6:  # this flank runs from tip to root
+        u = u[::-1]
+    grid = np.stack([*np.meshgrid(u, v, indexing="ij"), *np.zeros((2, len(u), len(v)))], axis=-1).reshape(-1, 4)
+    # In each pose: the teeth that touch, and their neighbors.
+    pose, tooth = np.unique(
+        [np.tile(found.pose, 3), np.concatenate([probes.tooth + step for step in (-1, 0, 1)])], axis=1
+    )
+    states = probes.at[[np.flatnonzero(found.pose == each)[0] for each in pose]] * [0, 0, 1, 1]
+    some = Probes(pose, tooth, np.full(len(pose), patch), states, 0 * states, np.zeros(len(pose)))
+    gaps = search.measure(some, states[:, None] + grid).reshape(len(pose), len(u), len(v))
+    inner = gaps[:, 1:-1, 1:-1].reshape(len(pose), -1)
+    nearly = least_by(pose, inner.min(axis=1), len(found.angles)) < _PATTERN_TOUCH * module
+    nearly[found.pose[found.on_flank]] = True
+
+    def lengths(u: Array, v: Array) -> list[float]:
+        points = atlas.point(np.full(len(u), patch), u, v)
+        return np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))].round(4).tolist()
+
+    least = (1000 * np.maximum(gaps.min(axis=0), 0)).round(2).tolist()
+    shown = Map(lengths(0 * v + 0.5, v), lengths(u, 0 * u + 0.5), least, "Gap, µm", float(f"{10 * module:.2g}"))
+    title = f"Contact pattern on the {search.body.members[0].name}"
+    return Plot(title, "Along the tooth, mm", "Up the flank, mm", grid=shown), float(nearly.mean())
 
 
 def _closing(search: Search, probes: Probes, way: int, count: int) -> tuple[Probes, Array]:

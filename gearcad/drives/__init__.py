@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from gearcad.drives.base import Drive
+from gearcad.drives.bevel import Bevel
+from gearcad.drives.crossed_helical import CrossedHelical
 from gearcad.drives.cycloid import Cycloid
 from gearcad.drives.files import PlacedBodies
 from gearcad.drives.harmonic import Harmonic
+from gearcad.drives.hypoid import Hypoid
 from gearcad.drives.imported import Imported
 from gearcad.drives.involute import Involute
 from gearcad.drives.khv import KHV
@@ -16,11 +19,26 @@ from gearcad.drives.planetary import Planetary
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
 from gearcad.drives.rules import nearest, written
+from gearcad.drives.worm import Worm
 from gearcad.errors import DesignError
 
 KINDS: dict[str, type[Drive]] = {
     kind.kind: kind
-    for kind in (Involute, Novikov, Harmonic, Precession, Precession2KH, Planetary, KHV, Cycloid, Imported)
+    for kind in (
+        Involute,
+        Novikov,
+        Harmonic,
+        Precession,
+        Precession2KH,
+        Planetary,
+        KHV,
+        Cycloid,
+        CrossedHelical,
+        Worm,
+        Bevel,
+        Hypoid,
+        Imported,
+    )
 }
 
 

@@ -103,6 +103,7 @@ class Blank:
     rim: float = USUAL_RIM  # modules behind the root of a ring, unless its outside is given
     seat: float = 0.0  # the radius of the bore that the drive needs, unless one is given
     crowning: float = 0.0  # the angle by which each flank draws in at both ends
+    arch: float = 0.0  # the radius of arched teeth; negative if they bow clockwise
 
 
 def wheel(
@@ -118,7 +119,15 @@ def wheel(
     """Sweep a section into a gear. `sizes` go into its data sheet, and must hold its three diameters."""
     twist = 2 * math.tan(helix) / sizes["reference_diameter"]
     stock = Stock(blank.table, blank.keys, sizes["root_diameter"] / 2, 0.0, blank.width, module)
-    surface = _teeth(section, twist, blank, stock)
+
+    def turn(v: Array) -> Array:
+        """Of the section along the face."""
+        if blank.arch:
+            ends, here = (np.sqrt(blank.arch**2 - (blank.width * off) ** 2) for off in (0.5, v - 0.5))
+            return np.sign(blank.arch) * (here - ends) * 2 / sizes["reference_diameter"]
+        return twist * blank.width * (np.minimum(v, 1 - v) if blank.herringbone else v)
+
+    surface = _teeth(section, twist, turn, blank, stock)
     mount = rimmed(stock, blank.rim) if blank.internal else bored(stock, blank.seat)
     if blank.internal:
         sheet.resolve_in(blank.table, blank.keys, outer_diameter=2 * mount.radius)
@@ -135,12 +144,12 @@ def wheel(
         **mount.values,
     }
     part = Part(name, Shape(surface, mount.corners, mount.features), tolerance, values)
-    return Wheel(part, blank.width, twist * blank.width / 2)
+    return Wheel(part, blank.width, float(turn(np.array(0.5))))
 
 
-def _teeth(section: Section, twist: float, blank: Blank, stock: Stock) -> ToothSurface:
+def _teeth(section: Section, twist: float, turn: Law, blank: Blank, stock: Stock) -> ToothSurface:
     module, width, start = stock.module, blank.width, math.pi / section.teeth * blank.internal
-    if not (stock["chamfer"] or blank.crowning):
+    if not (stock["chamfer"] or blank.crowning or blank.arch):
         return helical_surface(
             section.curves(start), section.teeth, module, width, twist, blank.herringbone, blank.internal
         )
@@ -161,9 +170,6 @@ def _teeth(section: Section, twist: float, blank: Blank, stock: Stock) -> ToothS
         def tip_radius(v: Array) -> Array:
             return tip - out * np.maximum(size - width * np.minimum(v, 1 - v), 0) / module
 
-    def turn(v: Array) -> Array:
-        return start + twist * width * (np.minimum(v, 1 - v) if blank.herringbone else v)
-
     thinning = (lambda v: blank.crowning * (2 * v - 1) ** 2) if blank.crowning else None
     return shaped_surface(
         section,
@@ -171,7 +177,7 @@ def _teeth(section: Section, twist: float, blank: Blank, stock: Stock) -> ToothS
         width,
         tip_radius=tip_radius,
         thinning=thinning,
-        turn=turn,
+        turn=lambda v: start + turn(v),
         internal=blank.internal,
         breaks=tuple(sorted(breaks)),
     )

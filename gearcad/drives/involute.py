@@ -2,21 +2,25 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
-from gearcad.clearance.result import CheckResult, Verdict
+from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives import cylindrical, involute_sizes, involute_teeth
+from gearcad.drives.angled import contact_study
 from gearcad.drives.base import Drive, Sheet
 from gearcad.drives.cylindrical import Blank, PerGear, Wheel, each, resolved, vary
 from gearcad.drives.involute_rack import RackKeys, rack_part
 from gearcad.drives.involute_teeth import GearShop, InvoluteKeys, InvoluteTable, warn_of_contact_ratio, worked_depth
-from gearcad.drives.rules import Flag, Number, Table
+from gearcad.drives.rules import Flag, Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.model import Mechanism
 from gearcad.profiles import pairs
 from gearcad.profiles.involute import Gear, Tooth, tight_mesh
+
+if TYPE_CHECKING:
+    from gearcad.clearance.gauges import Gauges
 
 
 def _per_gear(doc: str, example: float, low: float) -> Number:
@@ -42,6 +46,9 @@ class Involute(Drive):
     pressure_angle: Annotated[float, involute_teeth.PRESSURE_ANGLE] = 20.0
     helix_angle: Annotated[float, cylindrical.HELIX_ANGLE] = 0.0
     herringbone: Annotated[bool, Flag("The helix turns back at mid-face.", False)] = False
+    arch_radius: Annotated[float | None, millimeters("The teeth follow an arc of this radius along the face.", 30)] = (
+        None
+    )
     internal: Annotated[bool, Flag("The last gear is a ring.", False)] = False
     profile_shift: Annotated[PerGear | None, involute_teeth.PROFILE_SHIFT] = None
     center_distance: Annotated[
@@ -118,7 +125,11 @@ class Involute(Drive):
                 table = "ring" if self.ring is not None and gears[index].internal else name
                 tables.append(getattr(self, table))
                 wheel = shop.wheel(
-                    index, tooth, Blank(table, tables[-1], width, self.herringbone, gears[index].internal)
+                    index,
+                    tooth,
+                    Blank(
+                        table, tables[-1], width, self.herringbone, gears[index].internal, arch=self._arch(name, widths)
+                    ),
                 )
                 teeth.append(tooth)
             wheels.append(wheel)
@@ -188,9 +199,21 @@ class Involute(Drive):
             gauging = involute_sizes.Gauging(
                 shop.names[i], tooth, shop.module, width, worked_depth(keys_of_part, shop.module), allowances
             )
+            gauging = (
+                replace(gauging, width=0.0) if self.arch_radius else gauging
+            )  # flat anvils do not fit a hollow flank
             wheels[i].part.values.update(involute_sizes.inspection_sizes(gauging, counts[i], pins[i]))
             if allowances:
                 wheels[i].part.values.update(upper_allowance=allowances[0], lower_allowance=allowances[1])
+
+    def _arch(self, name: str, widths: list[float]) -> float:
+        if self.arch_radius and self.arch_radius < (least := 0.505 * max(widths)):
+            problem = f"must exceed half the face width: at least {least:g} mm"
+            raise Infeasible("arch_radius", problem, Change({"arch_radius": 1.5 * max(widths)}))
+        return (self.arch_radius or 0.0) * (-1 if name == "wheel" else 1)
+
+    def _study(self, gauges: "Gauges", result: CheckResult) -> Study:
+        return contact_study(gauges, result) if self.arch_radius else Study()
 
     def _tables(self) -> dict[str, tuple[list[str], Any]]:
         parts = {name: part.values for name, part in self.parts.items()}
@@ -209,6 +232,7 @@ class Involute(Drive):
                 raise Infeasible(table, problem, *moves, Change({table: None}))
         pair, toothed = "a pair of gears", names != ["rack"]
         for key, applies, where in (
+            ("arch_radius", not (self.rack or self.helix_angle), "gears that have no helix_angle and no rack"),
             ("internal", not self.rack, "gears, and not with a rack"),
             ("cutter_teeth", self.internal, "a ring (internal = true)"),
             *(
@@ -216,7 +240,11 @@ class Involute(Drive):
                 for key in ("center_distance", "misalignment", "center_distance_tolerance", "torque")
             ),
             *((key, self.torque, "a torque") for key in ("elastic_modulus", "poisson_ratio")),
-            ("span_teeth", count == 2 or (toothed and not self.internal), "an external gear"),
+            (
+                "span_teeth",
+                (count == 2 or (toothed and not self.internal)) and not self.arch_radius,
+                "an external gear that is not arched",
+            ),
             ("measuring_pin", toothed, "a gear or a ring"),
             ("upper_allowance", toothed and self.lower_allowance is not None, "a gear and a lower_allowance"),
             ("lower_allowance", self.upper_allowance is not None, "an upper_allowance"),
@@ -327,6 +355,8 @@ class Involute(Drive):
             "overlap_ratio": overlap,
             "backlash": self.backlash,
         }
+        if self.arch_radius:
+            shop.sheet.values |= {"face_modules": width / shop.module, "face_over_arch": width / self.arch_radius}
         warn_of_contact_ratio(shop.sheet, ratio, overlap)
 
     def _what_to_change(self, result: CheckResult) -> str:

@@ -82,10 +82,7 @@ class Section:
 def cut_section(envelopes: Sequence[Curve], teeth: int, tip_radius: float, internal: bool = False) -> Section:
     """The tooth between the envelopes of a tool's edges, given from above the tip down to the root."""
     up = -1 if internal else 1
-    flank: list[Piece] = []
-    runs, looped = _falling_runs(envelopes, up)
-    for run in runs:
-        flank = _join(flank, run, up) if flank else run
+    flank, looped = trimmed(envelopes, up)
     flank = [piece for piece in flank if up * (abs(piece.ends()[1]) - tip_radius) < -SHORTEST]
     if not flank:
         raise ProfileFault("no_tooth", "its tip circle leaves no tooth above the root")
@@ -104,6 +101,15 @@ def cut_section(envelopes: Sequence[Curve], teeth: int, tip_radius: float, inter
     if half_angle.max() > np.pi / teeth + 1e-9:
         raise ProfileFault("closed", "its tooth spaces close before they reach the root circle")
     return Section(flank, teeth, looped)
+
+
+def trimmed(envelopes: Sequence[Curve], up: int = 1) -> tuple[list[Piece], frozenset[int]]:
+    """The envelopes without their loops, and the edges that had one. `up` is -1 where the tips point inward."""
+    flank: list[Piece] = []
+    runs, looped = _falling_runs(envelopes, up)
+    for run in runs:
+        flank = _join(flank, run, up) if flank else run
+    return flank, looped
 
 
 def _falling_runs(envelopes: Sequence[Curve], up: int) -> tuple[list[list[Piece]], frozenset[int]]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+import typer
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -97,6 +98,11 @@ def refusals() -> Iterator[None]:
             yield
         except DesignError as error:
             refuse(str(error))
+            raise SystemExit(2) from None
+        except (ArithmeticError, RuntimeError) as error:  # our own guards, and the CAD kernel's
+            if isinstance(error, typer.Exit):
+                raise
+            refuse(f"this design cannot be built to the promised accuracy: {error}. Try sizes a little less extreme.")
             raise SystemExit(2) from None
 
 

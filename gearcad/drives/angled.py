@@ -1,0 +1,119 @@
+"""What pairs on crossed and intersecting axes share: their tooth keys, and the study of their contact."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from gearcad.clearance.result import CheckResult, Study
+from gearcad.drives import cylindrical, involute_teeth
+from gearcad.drives.base import Drive, Sheet
+from gearcad.drives.cylindrical import PerGear, each, resolved, vary
+from gearcad.drives.rules import Number
+from gearcad.errors import Change, Infeasible, ProfileFault, Vary
+from gearcad.model import Body, Mechanism, Notice, Pair
+from gearcad.profiles.involute import Gear
+
+if TYPE_CHECKING:
+    from gearcad.clearance.gauges import Gauges
+
+
+class AngledPair(Drive):
+    module: Annotated[float | None, cylindrical.MODULE] = None
+    diametral_pitch: Annotated[float | None, replace(cylindrical.DIAMETRAL_PITCH, doc="In place of the module.")] = None
+    teeth: Annotated[tuple[int, ...], cylindrical.PAIR_TEETH]
+    pressure_angle: Annotated[float, Number("In the normal section.", 20, 10, 35, "degrees")] = 20.0
+    profile_shift: Annotated[PerGear | None, Number("By default 0.", [0, 0], -3, 3, "modules", counts=(2,))] = None
+    backlash: Annotated[float, cylindrical.BACKLASH] = 0.0
+    addendum: Annotated[PerGear, involute_teeth.ADDENDUM] = 1.0
+    dedendum: Annotated[PerGear, involute_teeth.DEDENDUM] = 1.25
+    root_radius: Annotated[PerGear | None, involute_teeth.ROOT_RADIUS] = None
+    tip_shortening: Annotated[
+        PerGear | Literal["auto"], replace(involute_teeth.TIP_SHORTENING, doc="Auto keeps the bottom clearance.")
+    ] = "auto"
+
+    def _gears(
+        self, sheet: Sheet, shifts: Sequence[float], helix_angles: Sequence[float] = (0, 0)
+    ) -> tuple[float, list[Gear]]:
+        """The module, and the gears before their tips are shortened."""
+        module = sheet.values["module"] = sheet.resolved["module"] = cylindrical.module_of(
+            self.module, self.diametral_pitch
+        )
+        sheet.resolved["profile_shift"] = list(shifts)
+        addenda, dedenda, radii = (each(key, getattr(self, key), 2) for key in ("addendum", "dedendum", "root_radius"))
+        angle, thinning = math.radians(self.pressure_angle), self.backlash / 2 / module
+        return module, [
+            Gear(self.teeth[i], angle, helix_angles[i], shifts[i], addenda[i], dedenda[i], radii[i], thinning)
+            for i in (0, 1)
+        ]
+
+    def _shortened(self, sheet: Sheet, gears: list[Gear], automatic: float = 0.0) -> list[Gear]:
+        cuts = [automatic] * 2 if self.tip_shortening == "auto" else each("tip_shortening", self.tip_shortening, 2)
+        if self.tip_shortening == "auto" and automatic > 1e-9:
+            sheet.note(
+                "tip_shortening", f"Both tips are shortened by {automatic:.4g} modules, to keep the bottom clearance."
+            )
+        sheet.resolved["tip_shortening"] = resolved(cuts)
+        return [replace(gear, addendum=gear.addendum - cut) for gear, cut in zip(gears, cuts, strict=True)]
+
+    @contextmanager
+    def _blame(self, name: str, index: int, key: str, *first: Vary | Change) -> Iterator[None]:
+        """Refuse a gear that cannot be cut. `first` are the remedies of this kind of drive, for `key`."""
+        try:
+            yield
+        except ProfileFault as fault:
+            addenda, dedenda = (each(key, getattr(self, key), 2) for key in ("addendum", "dedendum"))
+            lower, shallower = vary("addendum", addenda, index, 0.2), vary("dedendum", dedenda, index, 0.4)
+            blamed: dict[str, tuple[str, list[Vary | Change]]] = {
+                "pointed": (f"addendum and {key}", [*first, lower, Vary("backlash", self.backlash, 0.0)]),
+                "closed": ("dedendum", [shallower, Vary("pressure_angle", self.pressure_angle, 10.0), *first]),
+                "root_radius": ("root_radius", [Change({"root_radius": None})]),
+            }
+            more = vary("teeth", self.teeth, index, self.teeth[index] + 24)
+            plain = Change(dict.fromkeys(("addendum", "dedendum", "tip_shortening", "profile_shift")))
+            key, remedies = blamed.get(fault.code, (key, [*first, more, plain]))
+            raise Infeasible(
+                key, f"the {name} cannot be cut: {fault}", *remedies, code=f"{fault.code} {index}"
+            ) from None
+
+    def _in_mesh(self, sheet: Sheet, first: Body, wheel: Body, radii: Sequence[float]) -> Mechanism:
+        sheet.resolved["root_radius"] = resolved(radii)
+        sheet.values |= {"ratio": self.teeth[1] / self.teeth[0], "backlash": self.backlash}
+        return Mechanism(
+            [first, wheel],
+            sheet.values["module"],
+            [Pair(first.name, "wheel")],
+            2 * math.pi / self.teeth[0],
+            "wheel",
+            steps=16,
+        )
+
+    def _study(self, gauges: Gauges, result: CheckResult) -> Study:
+        return contact_study(gauges, result)
+
+
+def warn_of_undercut(sheet: Sheet, name: str) -> None:
+    sheet.warn(
+        "undercut", f"The {name} is undercut, which weakens its root. More teeth, shift or pressure_angle avoid it."
+    )
+
+
+def contact_study(gauges: Gauges, result: CheckResult) -> Study:
+    """A pair turned into touch: its transmission error, and where on the second gear's flank it bears."""
+    from gearcad.clearance.contact import pattern, trace
+
+    mechanism = gauges.mechanism
+    found = trace(gauges, mechanism.pairs, side=1) if result.passed else None
+    if found is None:
+        return Study()
+    radius = mechanism.bodies[1].part.values["reference_diameter"] / 2
+    plot, inside = pattern(gauges, found)
+    values = {
+        "transmission_error": float(found.error(radius).max() - found.error(radius).min()),
+        "contact_on_flank_percent": 100 * inside,
+    }
+    edge = Notice("edge_contact", f"For {100 * (1 - inside):.0f}% of the cycle the teeth bear only on an edge.")
+    return Study(values, [plot, found.error_plot(radius)], [edge] if inside < 0.9 else [])

@@ -1,0 +1,268 @@
+"""A worm on its shaft, and its throated wheel."""
+
+import math
+from dataclasses import replace
+from itertools import product
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+
+from gearcad.clearance.result import CheckResult, Verdict
+from gearcad.drives import cylindrical
+from gearcad.drives.angled import AngledPair, warn_of_undercut
+from gearcad.drives.base import Sheet
+from gearcad.drives.cylindrical import each
+from gearcad.drives.features import BoreKeys, BoreTable, GearKeys, GearTable, Stock, bored
+from gearcad.drives.rules import Choice, Number, Table, millimeters
+from gearcad.errors import Change, Infeasible, ProfileFault, Vary
+from gearcad.geometry import Array, rotation, translation, xyz
+from gearcad.model import Body, Mechanism, Part
+from gearcad.profiles.generated import GeneratedTeeth, generated_teeth
+from gearcad.profiles.involute import Gear
+from gearcad.profiles.worm import Screw, hobbed, thread_section
+from gearcad.shape import Shape
+from gearcad.surface import Circle, ToothSurface, helical_surface
+
+Length = float | None
+# The worm's own Z runs along Y, and its +X faces the wheel.
+_ACROSS = np.array([[-1.0, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+
+
+class Worm(AngledPair):
+    """A worm on its shaft, and the throated wheel that its hob cuts."""
+
+    kind: ClassVar[str] = "worm"
+    template: ClassVar[dict[str, Any]] = {"module": 2, "teeth": [2, 40], "worm_diameter": 22, "backlash": 0.1}
+
+    module: Annotated[float | None, replace(cylindrical.MODULE, doc="Axial module of the worm.")] = None
+    teeth: Annotated[
+        tuple[int, ...],
+        replace(cylindrical.PAIR_TEETH, doc="Starts, then the wheel's teeth.", example=[2, 40], high=1000),
+    ]
+    worm_diameter: Annotated[Length, millimeters("Of its reference cylinder; by default 11 modules.", 22)] = None
+    face_width: Annotated[Length, millimeters("Of the wheel; by default what the worm can wrap.", 14)] = None
+    worm_length: Annotated[Length, millimeters("Of the thread; by default it outreaches the wheel's tips.", 32)] = None
+    shaft_diameter: Annotated[Length, millimeters("Of the worm's two ends; by default 0.8 of its root.", 12)] = None
+    shaft_length: Annotated[Length, millimeters("Of each end; by default the worm's diameter.", 20)] = None
+    outside_diameter: Annotated[
+        Length, millimeters("To which the wheel is turned; by default a module over its throat.", 86)
+    ] = None
+    worm_profile: Annotated[
+        str,
+        Choice("Straight in the axial section, or an involute helicoid.", "archimedean", ("archimedean", "involute")),
+    ] = "archimedean"
+    hand: Annotated[str, Choice("Of the worm.", "right", ("right", "left"))] = "right"
+    backlash: Annotated[float, replace(cylindrical.BACKLASH, doc="Total axial play; each part gives half.")] = 0.0
+    hob_oversize: Annotated[float, Number("The hob's diameter less the worm's.", 0.5, -100, 1000, "mm")] = 0.0
+    friction: Annotated[float, Number("Between the teeth.", 0.05, 0, 0.5)] = 0.05
+    worm_speed: Annotated[float, Number("For the sliding speed.", 1450, 0.001, 1e6, "rpm")] = 1450.0
+    worm: Annotated[BoreTable, Table("A bore runs through its shaft.", {}, BoreKeys)] = None
+    wheel: Annotated[GearTable, Table("The worm wheel.", {}, GearKeys)] = None
+
+    def _lay_out(self, sheet: Sheet) -> Mechanism:
+        shifts = each(
+            "profile_shift",
+            self.profile_shift if isinstance(self.profile_shift, tuple) else (0.0, self.profile_shift or 0.0),
+            2,
+        )
+        if shifts[0]:
+            raise Infeasible(
+                "profile_shift",
+                "must be 0 on the worm; change worm_diameter instead",
+                Change({"profile_shift": [0, shifts[1]]}),
+            )
+        module, gears = self._gears(sheet, shifts)
+        gears, tolerance = self._shortened(sheet, gears), self._chord_error(sheet, module)
+        starts, teeth = self.teeth
+        diameter = sheet.resolved["worm_diameter"] = self.worm_diameter or module * max(11, 2.5 * starts)
+        if not max(2 * gears[0].dedendum + 1, starts) <= diameter / module <= 200:
+            least = module * max(2 * gears[0].dedendum + 1, starts)
+            problem = (
+                f"must be from {least:g} mm, or the worm is too thin for its root and starts, to {200 * module:g} mm"
+            )
+            raise Infeasible(
+                "worm_diameter", problem, Change({"worm_diameter": module * max(11, 2.5 * starts)}), code="thin"
+            )
+        if not -0.1 <= self.hob_oversize / diameter <= 0.5:
+            problem = f"must be from {-0.1 * diameter:g} to {0.5 * diameter:g} mm on this worm"
+            raise Infeasible("hob_oversize", problem, Change({"hob_oversize": round(0.02 * diameter, 3)}))
+        screw = Screw(
+            starts,
+            diameter / 2 / module,
+            gears[0].pressure_angle,
+            self.worm_profile == "involute",
+            1 if self.hand == "right" else -1,
+        )
+        distance = screw.radius + teeth / 2 + shifts[1]
+        wheel, wheel_radius = self._wheel(sheet, screw, gears[1], distance, module, tolerance)
+        worm, worm_radius = self._worm(
+            sheet, screw, gears[0], wheel.values["outside_diameter"] / 2 / module, distance, module, tolerance
+        )
+
+        lead, friction = screw.lead_angle, math.atan(self.friction / math.cos(screw.pressure_angle))
+        sheet.values |= {
+            "center_distance": module * distance,
+            "lead_angle": math.degrees(lead),
+            "sliding_velocity": self.worm_speed * math.pi / 60 * diameter / math.cos(lead),
+            "efficiency": math.tan(lead) / math.tan(lead + friction),
+            "back_driving_efficiency": max(math.tan(lead - friction), 0) / math.tan(lead),
+            "self_locking": lead <= friction,
+        }
+        length, width = worm.values["face_width"], wheel.values["face_width"]
+        start = math.pi / starts - screw.hand * length / 2 / (
+            module * screw.lead
+        )  # a space faces the wheel's first tooth
+
+        def screwing(angle: Array) -> Array:
+            return (
+                translation(module * distance, 0, width / 2)
+                @ _ACROSS
+                @ translation(z=-length / 2)
+                @ rotation(start + angle)
+            )
+
+        turning = Body("wheel", wheel, lambda angle: rotation(-screw.hand * angle * starts / teeth))
+        return self._in_mesh(sheet, Body("worm", worm, screwing), turning, [worm_radius, wheel_radius])
+
+    def _worm(
+        self, sheet: Sheet, screw: Screw, gear: Gear, reach: float, distance: float, module: float, tolerance: float
+    ) -> tuple[Part, float]:
+        thicker = Vary("worm_diameter", 2 * module * screw.radius, 6 * module * screw.radius)
+        with self._blame("worm", 0, "worm_diameter", thicker):
+            rack, fillet = screw.rack(1, gear.addendum, gear.dedendum, gear.root_radius, gear.thinning)
+            section = thread_section(screw, rack)
+        chord = 2 * math.sqrt(max(reach**2 - (distance - screw.radius - gear.addendum) ** 2, 0))
+        length = self.worm_length or float(f"{module * (chord + math.pi / 2):.3g}")
+        if not math.pi * module <= length <= 200 * module:
+            raise Infeasible(
+                "worm_length",
+                f"must be from one pitch, {math.pi * module:.4f} mm, to 200 modules",
+                Change({"worm_length": None}),
+            )
+        root, stub = module * (screw.radius - gear.dedendum), self.shaft_length or 2 * module * screw.radius
+        shaft = (self.shaft_diameter or float(f"{1.6 * root:.2g}")) / 2
+        if shaft > root - 0.05 * module:
+            raise Infeasible(
+                "shaft_diameter",
+                f"must stay under the root: at most {2 * root - 0.1 * module:.4f} mm",
+                Change({"shaft_diameter": None}),
+            )
+        sheet.resolved |= {"worm_length": length, "shaft_diameter": 2 * shaft, "shaft_length": stub}
+        ends = -stub, length + stub
+        mount = bored(Stock("worm", self.worm, shaft, *ends, module))
+        blank = (
+            (shaft, length),
+            (shaft, ends[1]),
+            *(mount.corners or ((0.0, ends[1]), (0.0, ends[0]))),
+            (shaft, ends[0]),
+            (shaft, 0.0),
+        )
+        surface = helical_surface(section, screw.starts, module, length, screw.hand / (module * screw.lead))
+        values = {"teeth": screw.starts, "hand": self.hand, "reference_diameter": 2 * module * screw.radius}
+        values |= {
+            "tip_diameter": 2 * module * (screw.radius + gear.addendum),
+            "root_diameter": 2 * root,
+            "face_width": length,
+        }
+        values |= {"lead_length": 2 * math.pi * module * screw.lead, "shaft_diameter": 2 * shaft, **mount.values}
+        return Part("worm", Shape(surface, blank, mount.features), tolerance, values), fillet
+
+    def _wheel(
+        self, sheet: Sheet, screw: Screw, gear: Gear, distance: float, module: float, tolerance: float
+    ) -> tuple[Part, float]:
+        throat, hob = screw.radius - gear.addendum, screw.enlarged(self.hob_oversize / 2 / module)
+        usual = module * min(2 * math.sqrt(2 * screw.radius + 1), 1.3 * screw.radius)
+        widths = [float(f"{usual * 0.85**i:.2g}") for i in range(6)] if self.face_width is None else [self.face_width]
+        width = cylindrical.face_widths(widths[0], 1, module)[0]
+        inner = distance - throat
+        if self.outside_diameter and self.outside_diameter < 2 * module * inner:
+            problem = f"must be at least the throat's {2 * module * inner:.4f} mm"
+            raise Infeasible("outside_diameter", problem, Change({"outside_diameter": None}))
+        narrower, thicker = (
+            Vary("face_width", width, module),
+            Vary("worm_diameter", 2 * module * screw.radius, 6 * module * screw.radius),
+        )
+        with self._blame("wheel", 1, "face_width", narrower, thicker):
+            rack, fillet = hob.rack(-1, gear.addendum + 0.1, gear.dedendum, gear.root_radius, gear.thinning)
+            # Horns that would be too thin are turned down, and those that the worm would not reach are left higher.
+            horns = (
+                [self.outside_diameter / 2 / module - inner]
+                if self.outside_diameter
+                else [0.5, 0.35, 0.2, 0.0, 0.8, 1.2]
+            )
+            found, faults = [], []
+            for width, over in product(widths, horns):
+                try:
+                    found.append(
+                        (
+                            _throated(
+                                screw, hob, rack, gear.teeth, distance, throat, inner + over, width / module, module
+                            ),
+                            width,
+                            over,
+                        )
+                    )
+                except ProfileFault as fault:
+                    faults.append(fault)
+                if found and found[-1][0].tip_thickness > cylindrical.THIN_TIP:
+                    break
+            if not found:
+                raise faults[0]
+        cut, width, over = max(found, key=lambda each: each[0].tip_thickness)
+        outside, sheet.resolved["face_width"] = inner + over, width
+        if over != 0.5 and not self.outside_diameter:
+            sheet.note(
+                "outside_diameter",
+                f"The wheel is turned to {2 * module * outside:.4f} mm, to suit its teeth at the faces.",
+            )
+        if cut.undercut:
+            warn_of_undercut(sheet, "wheel")
+        cylindrical.warn_of_thin_tip(sheet, "wheel", cut.tip_thickness)
+        sheet.resolved["outside_diameter"] = 2 * module * outside
+        root = module * (distance - screw.radius - gear.dedendum)
+        stock = Stock("wheel", self.wheel, root, 0, width, module)
+        stock.refuse(["chamfer"], "a throated wheel; use outside_diameter")
+        mount = bored(stock)
+        values = {"teeth": gear.teeth, "reference_diameter": module * gear.teeth, "throat_diameter": 2 * module * inner}
+        values |= {
+            "throat_radius": module * throat,
+            "outside_diameter": 2 * module * outside,
+            "tip_diameter": 2 * module * outside,
+        }
+        values |= {
+            "root_diameter": 2 * root,
+            "tip_thickness": module * cut.tip_thickness,
+            "face_width": width,
+            **mount.values,
+        }
+        surface = ToothSurface(cut.patches, Circle(gear.teeth), module, breaks=cut.breaks)
+        return Part("wheel", Shape(surface, mount.corners, mount.features), tolerance, values), fillet
+
+    def _what_to_change(self, result: CheckResult) -> str:
+        if result.verdict == Verdict.INTERFERENCE and self.hob_oversize:
+            return "This hob leaves the wheel too full toward its faces or tips: give more backlash, or a hob nearer the worm's size."
+        return super()._what_to_change(result)
+
+
+def _throated(
+    worm: Screw,
+    hob: Screw,
+    rack: Any,
+    teeth: int,
+    distance: float,
+    throat: float,
+    outside: float,
+    width: float,
+    module: float,
+) -> GeneratedTeeth:
+    """The wheel's teeth, whose tips follow the worm round until they meet the outside."""
+    if math.hypot(distance - outside, width / 2) > worm.radius + 0.8:
+        raise ProfileFault("wide", "the worm does not reach across its face")
+
+    def tip(v: Array) -> Array:
+        return np.minimum(distance - np.sqrt(np.maximum(throat**2 - ((v - 0.5) * width) ** 2, 0)), outside)
+
+    horn = math.sqrt(max(throat**2 - (distance - outside) ** 2, 0)) / width
+    breaks = (0.0, 0.5 - horn, 0.5 + horn, 1.0) if 1e-5 < horn < 0.5 - 1e-5 else (0.0, 1.0)
+    cut = hobbed(worm, hob, rack, teeth, distance, width, tip)
+    return generated_teeth(cut, tip, lambda section, v: module * xyz(section, v * width), teeth, breaks, tip)
