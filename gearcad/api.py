@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -68,7 +68,8 @@ def run_check(drive: Drive, advance: Advance, wanted: bool = True) -> tuple[Chec
     gauges = Gauges(drive._mechanism)
     if not wanted or not drive._mechanism.pairs:
         return None, gauges
-    return check_mechanism(drive._mechanism, lambda share: advance("Checking", share), drive._study, gauges), gauges
+    result = check_mechanism(drive._mechanism, lambda share: advance("Checking", share), drive._study, gauges)
+    return result if result.verdict == "clear" else replace(result, advice=drive._what_to_change(result)), gauges
 
 
 def write_page(drive: Drive, directory: Path, advance: Advance) -> tuple[Path, Record]:

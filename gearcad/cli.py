@@ -88,18 +88,20 @@ def info(
 ) -> None:
     """Print the data sheet, with no solids and no check."""
     with terminal.refusals():
-        _print([data_sheet(drive) for drive in _read_all([file], settings, encoding)], json)
+        drives, code = _read_any([file], settings, encoding)
+    _print([data_sheet(drive) for drive in drives], json)
+    raise typer.Exit(code)
 
 
 @app.command()
 def check(files: AnyFiles, settings: Settings = None, json: Json = False, encoding: Encoding = None) -> None:
     """Measure the least gap or the overlap: of designs over their cycle, or of bodies as placed. Writes nothing."""
     with terminal.refusals():
-        drives = _read_any(files, settings, encoding)
+        drives, code = _read_any(files, settings, encoding)
         with terminal.progress(len(drives)) as advance:
             records = [checked(drive, api.run_check(drive, advance)[0]) for drive in drives]
     _print(records, json)
-    raise typer.Exit(max(map(exit_code, records)))
+    raise typer.Exit(max([code, *map(exit_code, records)]))
 
 
 @app.command()
@@ -116,7 +118,9 @@ def view(
     built = [file / api.PAGE if file.is_dir() else file for file in files]
     pages, records = [page for page in built if page.suffix == ".html" and page.is_file()], []
     with terminal.refusals():
-        drives = _read_any([file for file, page in zip(files, built, strict=True) if page not in pages], settings, None)
+        drives, code = _read_any(
+            [file for file, page in zip(files, built, strict=True) if page not in pages], settings, None
+        )
         for drive in drives:
             with terminal.progress(1) as advance:
                 page, record = api.write_page(drive, output or Path(tempfile.mkdtemp(prefix="gearcad-")), advance)
@@ -126,7 +130,7 @@ def view(
     for page in pages:
         opened = not no_open and webbrowser.open(page.resolve().as_uri())
         terminal.say(Console(), "Opened" if opened else "The page is", str(page))
-    raise typer.Exit(max(map(exit_code, records), default=0))
+    raise typer.Exit(max([code, *map(exit_code, records)]))
 
 
 @app.command()
@@ -160,25 +164,33 @@ def _rows(file: Path, settings: list[str] | None, encoding: str | None) -> list[
 
 
 def _read_all(files: list[Path], settings: list[str] | None, encoding: str | None) -> list[Drive]:
-    """All are read before any is built, and all their faults are told at once."""
+    """All design files are read before any is built, and all their faults are told at once."""
     drives, refusals = [], []
     for file in files:
-        for row in _rows(file, settings, encoding) if _is_table(file) else [None]:
-            try:
-                drives.append(row.drive() if row else read_design(file, settings or (), encoding))
-            except DesignError as error:
-                refusals.append(f"{file}: row {row.number}: {error}" if row else str(error))
+        try:
+            drives.append(read_design(file, settings or (), encoding))
+        except DesignError as error:
+            refusals.append(str(error))
     if refusals:
         raise DesignError("\n".join(refusals))
     return drives
 
 
-def _read_any(files: list[Path], settings: list[str] | None, encoding: str | None) -> list[Drive]:
-    if not files or not all(map(holds_bodies, files)):
-        return _read_all(files, settings, encoding)
-    if settings:
-        raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
-    return [read_bodies(files)]
+def _read_any(files: list[Path], settings: list[str] | None, encoding: str | None) -> tuple[list[Drive], int]:
+    """Designs, tables or bodies; and 2 if a table had bad rows, which are told and left out."""
+    if files and all(map(holds_bodies, files)):
+        if settings:
+            raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
+        return [read_bodies(files)], 0
+    drives, code = _read_all([file for file in files if not _is_table(file)], settings, encoding), 0
+    for file in filter(_is_table, files):
+        for row in _rows(file, settings, encoding):
+            try:
+                drives.append(row.drive())
+            except DesignError as error:
+                terminal.refuse(f"{file}: row {row.number}: {' '.join(str(error).splitlines())}")
+                code = 2
+    return drives, code
 
 
 def _distinct_names(files: list[Path], drives: list[Drive]) -> set[str]:

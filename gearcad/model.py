@@ -122,7 +122,8 @@ class Pair:
     first: str
     second: str
     fit: bool = False  # a seat, or mere neighbors: they must not overlap, but theirs is no tooth gap
-    crowns: tuple[int, int] = (0, 0)  # which teeth mesh, where a part has more than one crown
+    # Which teeth mesh, where a part has several crowns. Of a roller: the corner at which its working side begins.
+    crowns: tuple[int, int] = (0, 0)
     cycle: float = 0.0  # of these teeth, if it is not the mechanism's
 
 

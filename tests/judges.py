@@ -31,7 +31,7 @@ def offers(message):
     found = []
     for sentence in re.findall(r"(?:\. |; or )((?:leaving out [\w.]+|[\w.]+ = )(?:(?!\. |; or ).)*?) works", message):
         changes = {}
-        for step in sentence.split(" with "):
+        for step in sentence.split(" together with "):
             key, _, value = step.removeprefix("leaving out ").partition(" = ")
             changes[key] = tomllib.loads(f"value = {value}")["value"] if value else None
         found.append(changes)

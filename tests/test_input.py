@@ -11,7 +11,18 @@ from pytest import approx
 
 import gearcad
 
-DESIGN = '# Größe\nkind = "novikov"\nname = "Rad"\nrack = "jb-929"\nmodule = 2.5\nteeth = [20, 40]\nhelix_angle = 15.5\nface_width = 38.1\n[pinion]\nbore = 12\nkeyway = true\n'
+DESIGN = """# Größe
+kind = "novikov"
+name = "Rad"
+rack = "jb-929"
+module = 2.5
+teeth = [20, 40]
+helix_angle = 15.5
+face_width = 38.1
+[pinion]
+bore = 12
+keyway = true
+"""
 HEAD = ["Name", "Kind", "Rack", "Module", "Teeth", "Helix angle", "Face width", "Pinion bore", "pinion.keyway"]
 ROW = ["Rad", "Novikov", "JB-929", "2.5", "[20, 40]", "15.5", "38.1", "12", "TRUE"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gearcad import Involute
+from gearcad import Involute, check
 
 
 def sizes(drive, key):
@@ -106,3 +106,14 @@ def test_a_root_radius_that_had_to_shrink_is_told():
 def test_a_copy_with_a_new_key_is_laid_out_afresh():
     drive = Involute(module=2, teeth=(20, 40), face_width=10)
     assert drive.model_copy(update={"module": 3}).values["center_distance"] == approx(90)
+
+
+def test_a_pair_mounted_wide_gives_the_play_that_the_check_measures():
+    drive = Involute(module=2, teeth=(20, 40), face_width=10, profile_shift=0, center_distance=60.5, backlash=0.1)
+    play = 2 * check(drive).min_clearance / np.cos(np.radians(drive.values["working_pressure_angle"]))
+    assert drive.values["mounted_backlash"] == approx(play, abs=0.002)
+
+
+@pytest.mark.parametrize("distance", [58.5, 65])
+def test_solved_shifts_keep_the_tips_out_of_the_fillets(distance):
+    assert check(Involute(module=2, teeth=(20, 40), face_width=10, center_distance=distance)).verdict == "touching"

@@ -99,7 +99,9 @@ def test_an_overlap_shows_in_its_color_and_a_name_stays_text(browser, tmp_path):
 
 def test_without_webgl_the_section_and_the_plots_still_show(browser, tmp_path):
     blind = """const real = HTMLCanvasElement.prototype.getContext;
-        HTMLCanvasElement.prototype.getContext = function (kind) { return kind === "2d" ? real.call(this, kind) : null; };"""
+        HTMLCanvasElement.prototype.getContext = function (kind) {
+            return kind === "2d" ? real.call(this, kind) : null;
+        };"""
     drive = gearcad.Precession(teeth=(11, 12), roller_circle_diameter=60)
     with opened(browser, drive, tmp_path, before=blind) as page:
         assert "no WebGL" in page.inner_text("#solid")

@@ -247,3 +247,9 @@ def test_a_ratio_gives_two_crowns_that_run(ratio, sign):
 )
 def test_two_crowns_refused(keys, words):
     assert_refused(Precession2KH, CROWNS | keys, *words)
+
+
+def test_rollers_whose_journals_are_longer_than_their_cones_are_measured_on_the_cones():
+    drive = Precession2KH(teeth=(14, 15, 12, 11))
+    result = gearcad.check(drive)
+    assert (result.verdict, result.min_clearance) == ("clear", approx(drive.values["clearance"], abs=0.002))

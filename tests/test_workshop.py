@@ -189,7 +189,10 @@ def test_teeth_from_a_ratio_and_a_center_distance(keys, ratio):
 
 
 def test_nominal_contact_stress_of_a_published_example():
-    """ISO/TR 6336-30, example 1, with its figures as remembered. It has tip relief, and so a shorter path of contact."""
+    """ISO/TR 6336-30, example 1, with its figures as remembered.
+
+    It has tip relief, and so a shorter path of contact.
+    """
     drive = Involute(
         module=8,
         teeth=(17, 103),
@@ -271,3 +274,10 @@ def test_other_kinds_take_features_too(drive):
     assert worked
     for part in worked:
         assert_sound(part.solid(), part.mesh())
+
+
+@pytest.mark.parametrize("hub", [13.5, 18])
+def test_the_hub_of_a_small_pinion_may_be_wider_than_its_root(hub, tmp_path):
+    table = {"bore": 5, "flat": 4.5, "hub_diameter": hub, "hub_length": 8, "set_screw": 3}
+    solid = exported(tmp_path, module=1, teeth=14, face_width=8, gear=table)[1]
+    assert solid.BoundingBox().zmax == approx(16, abs=1e-3)

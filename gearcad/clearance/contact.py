@@ -87,7 +87,9 @@ def trace(
 
 
 def pattern(gauges: Gauges, found: Trace) -> tuple[Plot, float]:
-    """The least gap over the cycle, all over the flank that bears; and the share of poses in which it bears inside its edges."""
+    """The least gap over the cycle, all over the flank that bears; and the share of poses in which it bears
+    inside its edges.
+    """
     search, probes, module = found.search, found.probes, gauges.mechanism.module
     patch, atlas = int(np.bincount(probes.patch).argmax()), found.search.own.atlas
     u, v = np.linspace(0, 1, 17), np.linspace(0, 1, 25)

@@ -55,7 +55,7 @@ class Gauges:
         if part.shape.crowns:
             surface, fitted = part.shape.crowns[crown], part._splines.crowns[crown]
             return Field(fitted, axial_section(part.shape, surface), facing(surface))
-        surface = skin(part.shape, self.mechanism.module)
+        surface = skin(part.shape, crown, self.mechanism.module)
         return Field(fit(surface), axial_section(replace(part.shape, blank=()), surface), facing(surface))
 
     def _facets(self, part: Part, error: float, filled: bool) -> Facets:

@@ -1,7 +1,6 @@
 """Simpler stand-ins for a part: its axial section, the body that it sweeps as it turns, a roller's skin."""
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -65,10 +64,9 @@ def swept(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
     return None if start is None else replace(shape, surface=None, blank=tuple(corners[start:] + corners[:start]))
 
 
-def skin(shape: Shape[Any], module: float) -> ToothSurface:
-    """The longest cylinder or cone of a turned body, as a surface that the tooth gauge can measure."""
-    rising = [(low, high) for low, high in pairwise(shape.blank) if high[1] > low[1]]
-    (r0, z0), (r1, z1) = max(rising, key=lambda side: side[1][1] - side[0][1])
+def skin(shape: Shape[Any], corner: int, module: float) -> ToothSurface:
+    """The cylinder or cone that rises from a corner of a turned body, as a surface for the tooth gauge."""
+    (r0, z0), (r1, z1) = shape.blank[corner : corner + 2]
 
     def quarter(u: Array, v: Array) -> Array:
         return xyz((r0 + v * (r1 - r0)) * np.exp(0.5j * np.pi * u), z0 + v * (z1 - z0))

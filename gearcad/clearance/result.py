@@ -98,6 +98,7 @@ class CheckResult:
     input_angles: tuple[float, ...]
     pairs: tuple[PairResult, ...]  # the worst first
     case: str = ""  # the mounting errors under which it is worst
+    advice: str = ""  # what to change, unless it is clear
     study: Study = field(default_factory=Study)
 
     @property

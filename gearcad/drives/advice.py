@@ -28,7 +28,7 @@ class _Cure:
             f"leaving out {key}" if value is None else f"{key} = {written(value)}"
             for key, value in self.changes.items()
         ]
-        return f"{' with '.join(steps)} works{self.limit}"
+        return f"{' together with '.join(steps)} works{self.limit}"
 
 
 def refusal(design: Design, faults: list[Infeasible], attempt: Attempt) -> str:

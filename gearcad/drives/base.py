@@ -52,7 +52,8 @@ class Drive(Keys):
 
     name: Annotated[str | None, Text("Names the output; by default the file's stem.", "reducer")] = None
     tolerance: Annotated[
-        float | None, Number("Chord error of meshes; by default module / 400.", 0.005, 1e-7, 100, "mm")
+        float | None,
+        Number("Chord error of the meshes that are made; by default module / 400.", 0.005, 1e-7, 100, "mm"),
     ] = None
     density: Annotated[float | None, Number("For each part's mass and moment of inertia.", 7850, 1, 30000, "kg/m³")] = (
         None

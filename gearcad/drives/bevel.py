@@ -86,7 +86,8 @@ class Bevel(AngledPair):
         if width > 0.35 * module * outer:
             sheet.warn(
                 "wide_face",
-                f"The face is over a third of the cone distance, {module * outer / 3:.2f} mm; its small end carries little.",
+                f"The face is over a third of the cone distance, {module * outer / 3:.2f} "
+                "mm; its small end carries little.",
             )
         sheet.values |= {"cone_distance": module * outer, "shaft_angle": self.shaft_angle}
         self._chord_error(sheet, module)

@@ -99,7 +99,7 @@ class CrossedHelical(AngledPair):
             for gear in gears
         )
 
-        def miss(sine: Array) -> Array:  # of that rack's normal pressure angle
+        def miss(sine: Array) -> Any:  # of that rack's normal pressure angle
             angles = [np.arcsin(sine / cosine) for cosine in cosines]
             return sum(gear.teeth * (np.tan(angle) - angle) for gear, angle in zip(gears, angles, strict=True)) - wanted
 

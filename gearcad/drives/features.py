@@ -133,20 +133,20 @@ def bored(stock: Stock, usual: float = 0.0) -> Mount:
     top = stock.top + (stock["hub_length"] or hub)
     inner = _drive_fit(stock, mount, top)
     if hub:
-        stock.within(
-            "hub_diameter", 2 * hub, 2 * (inner + stock.wall), 2 * (stock.room - stock.wall), "the bore or the teeth"
-        )
+        stock.within("hub_diameter", 2 * hub, 2 * (inner + stock.wall), math.inf, "the bore or the keyway")
         mount.values |= {"hub_diameter": 2 * hub, "hub_length": top - stock.top}
     upper, lower, steps, holes = _web(
         stock, mount, hub or max(1.6 * bore / 2, inner + 1.5 * stock.module, stock.room / 4)
     )
-    if hub:
+    hole, wide = 0.0 if stock["flat"] else bore / 2, hub > stock.room - stock.wall
+    if wide:  # as on a small pinion: it covers the ends of the teeth, so it is no step of the blank
+        mount.features = (Feature(tube(hub, stock.top, top, hole), adds=True), *mount.features)
+    elif hub:
         upper = [*(upper[:-1] or [(hub, stock.top)]), (hub, top)]
-    hole = 0.0 if stock["flat"] else bore / 2
-    corners = (*upper, (hole, top), (hole, stock.bottom), *lower)
+    corners = (*upper, (hole, stock.top if wide else top), (hole, stock.bottom), *lower)
     mount.corners = corners if hole or upper else ()
     _set_screw(stock, mount, inner, hub, top)
-    _bolts(stock, mount, sorted({inner, *steps, *([hub] if hub else []), stock.room}), holes, top)
+    _bolts(stock, mount, sorted({inner, *steps, *([hub] if hub and not wide else []), stock.room}), holes, top)
     return mount
 
 
@@ -198,9 +198,12 @@ def _drive_fit(stock: Stock, mount: Mount, top: float) -> float:
     stock.within("keyway_width", width, 0, min(1.6 * radius, 1.99 * (stock.room - stock.wall)), "the sides of the bore")
     smaller = [Vary(f"{stock.table}.bore", 2 * radius, min(6.0, radius))]
     deepest = math.sqrt((stock.room - stock.wall) ** 2 - width**2 / 4) - radius
-    stock.within(
-        "keyway_depth", depth, 0, deepest, "the teeth or the outside", *smaller, Change({f"{stock.table}.keyway": None})
-    )
+    if depth > deepest and not stock["keyway_depth"]:
+        problem = f"breaks into the teeth or the outside: it is {depth:g} mm deep, and at most {deepest:.4f} mm fit"
+        raise Infeasible(
+            f"{stock.table}.keyway", problem, *smaller, Change({f"{stock.table}.keyway": None}), code="deep"
+        )
+    stock.within("keyway_depth", depth, 0, deepest, "the teeth or the outside", *smaller)
     mount.features += (Feature(block(-0.5j * width, radius + depth + 0.5j * width, *ends)),)
     mount.values |= {"keyway_width": float(width), "keyway_depth": depth}
     return math.hypot(radius + depth, width / 2)
@@ -268,11 +271,11 @@ def _bolts(stock: Stock, mount: Mount, steps: list[float], others: list[tuple[co
     middles = sorted(
         ((steps[i] + steps[i + 1]) for i in range(len(steps) - 1)), key=lambda each: abs(each - 2 * circle)
     )
+    middles.append(2 * (steps[0] + stock.wall) + 1.5 * diameter)
     moved = [Change({f"{stock.table}.bolt_circle": float(f"{each:.3g}")}) for each in middles]
     if largest < 0.001:
-        problem = (
-            f"must lie between diameters of {2 * steps[0]:.4f} and {2 * steps[-1]:.4f} mm, clear of other features"
-        )
+        problem = f"must lie between diameters of {2 * steps[0]:.4f} and {2 * steps[-1]:.4f} mm"
+        problem += ", clear of the steps of hub and web and of the web_holes" * (len(steps) > 2)
         raise Infeasible(f"{stock.table}.bolt_circle", problem, *moved, Change({stock.table: None}))
     stock.within("bolt_diameter", diameter, 0, largest, "the teeth, a wall or another hole", *moved)
     _drill(stock, mount, [(center, diameter / 2) for center in centers], top)

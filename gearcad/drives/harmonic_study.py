@@ -74,7 +74,7 @@ def study(design: dict[str, Any], teeth: Teeth, gauges: Gauges, result: CheckRes
     load = np.array([design["load_angle"]])
     along = {"as made": meter.gaps(load)[:, 0]}
     if design["tooth_modification"] != "none":
-        plain = replace(teeth, rise=0.0, thinning=Polynomial(teeth.thinning(np.linspace(0, 1, 101)).min()))
+        plain = replace(teeth, rise=0.0, thinning=Polynomial([teeth.thinning(np.linspace(0, 1, 101)).min()]))
         try:
             part = replace(meter.flexspline.part, shape=Shape(flexspline_surface(plain, module)[0]))
             along["unmodified"] = meter.gaps(load, part=part)[:, 0]

@@ -54,11 +54,16 @@ class Imported(Drive):
         tables = [FileKeys.model_validate(each) for each in (self.pinion, self.wheel)]
         parts = [self._part(sheet, name, keys) for name, keys in zip(("pinion", "wheel"), tables, strict=True)]
         origins, axes = np.array([keys.origin for keys in tables]), unit(np.array([keys.axis for keys in tables]))
-        moved, distance = self._spacing(origins, axes)
         radius = float(norm(np.cross(parts[0].facets[0] - origins[0], axes[0])).max())
         module = (
             2 * radius / (self.teeth[0] + 2) if self.teeth[0] > 4 else radius / 8
         )  # a worm's few starts tell nothing
+        moved, distance = self._spacing(origins, axes, module)
+        crossing = math.degrees(math.asin(min(float(norm(np.cross(*axes))), 1)))
+        if crossing > 1e-6:
+            sheet.note(
+                "axes", f"The two axes stand at {crossing:.4f}° to each other, as in the files. Neither gear is tilted."
+            )
 
         def gear(index: int, speed: float, start: float = 0.0) -> Body:
             to_axis, back = translation(*-origins[index]), translation(*origins[index] + index * moved)
@@ -102,7 +107,7 @@ class Imported(Drive):
             raise Infeasible(f"{name}.body", problem, Change({f"{name}.body": names[-(name == "wheel")]}))
         return file_part(sheet, name, chosen[0], Path(keys.file))
 
-    def _spacing(self, origins: Array, axes: Array) -> tuple[Array, float]:
+    def _spacing(self, origins: Array, axes: Array, module: float) -> tuple[Array, float]:
         """How the wheel is moved, and the distance between the axes then."""
         apart, across = origins[1] - origins[0], np.cross(*axes)
         parallel = norm(across) < 1e-9
@@ -110,7 +115,11 @@ class Imported(Drive):
         if self.center_distance is None:
             if parallel and norm(offset) < 1e-9:
                 problem = "is missing, and both gears stand on one axis; give it, or each gear's origin"
-                raise Infeasible("center_distance", problem, Change({"center_distance": 60}))
+                raise Infeasible(
+                    "center_distance",
+                    problem,
+                    Change({"center_distance": float(f"{module * sum(self.teeth) / 2:.4g}")}),
+                )
             return np.zeros(3), float(norm(offset))
         sideways = np.eye(3)[abs(axes[0]).argmin()]
         way = offset if norm(offset) > 1e-9 else sideways - (sideways @ axes[0]) * axes[0] if parallel else across
@@ -118,5 +127,8 @@ class Imported(Drive):
 
     def _what_to_change(self, result: CheckResult) -> str:
         if result.verdict == Verdict.INTERFERENCE:
-            return "No phase clears them. Check teeth, origin, axis and center_distance; if those are right, the gears need backlash."
+            return (
+                "No phase clears them. Check teeth, origin, axis and center_distance; "
+                "if those are right, the gears need backlash."
+            )
         return super()._what_to_change(result)

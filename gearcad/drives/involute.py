@@ -17,7 +17,7 @@ from gearcad.drives.rules import Flag, Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.model import Mechanism
 from gearcad.profiles import pairs
-from gearcad.profiles.involute import Gear, Tooth, tight_mesh
+from gearcad.profiles.involute import Gear, Tooth, involute, tight_mesh
 
 if TYPE_CHECKING:
     from gearcad.clearance.gauges import Gauges
@@ -333,6 +333,16 @@ class Involute(Drive):
         angle = pairs.working_pressure_angle(pinion, mate, distance / module)
         shop.sheet.values["ratio"] = -mate.outward * mate.teeth / pinion.teeth
         self._mesh_values(shop, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
+        if (mesh := tight_mesh(pinion, mate)) and abs(distance / module - mesh[0]) > 1e-9 and angle:
+            loose = 2 * distance * mate.outward * (involute(angle) - involute(mesh[1]))
+            shop.sheet.values["mounted_backlash"] = loose + self.backlash * math.cos(
+                pinion.transverse_pressure_angle
+            ) / math.cos(angle)
+        thicker = sum(each("upper_allowance", self.upper_allowance or 0.0, 2)) / math.cos(pinion.helix_angle)
+        if thicker > max(shop.sheet.values.get("mounted_backlash", self.backlash), 0):
+            shop.sheet.warn(
+                "allowance_jams", "At their upper allowances the teeth use up all the backlash, and would jam."
+            )
         return cylindrical.gear_pair(wheels[0], wheels[1], distance, module)
 
     def _rack_pair(self, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear) -> Mechanism:

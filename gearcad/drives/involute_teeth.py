@@ -168,7 +168,8 @@ class GearShop:
         except ProfileFault as fault:
             key, remedies = self._remedies(index, fault.code, shortening)
             problem = f"the {self.names[index]} cannot be cut: {fault}"
-            if self.behind_shifts and "profile_shift" in key:
+            if self.behind_shifts and fault.code != "root_radius":
+                key = f"{self.behind_shifts.key} and {key}"
                 problem += f", at the shift of {self.gears[index].shift:.4f} that {self.behind_shifts.key} needs"
                 remedies = [
                     self.behind_shifts,

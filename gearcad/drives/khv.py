@@ -156,7 +156,10 @@ class KHV(Drive):
         )
         cost = np.where(sound, cost, flaws)
         if np.isnan(cost).all() or (len(open_keys) == len(_SOLVED) and not sound.any()):
-            problem = "no working pair is found: the satellite does not reach the ring, or the ring's tips lie inside its base circle"
+            problem = (
+                "no working pair is found: the satellite does not reach the ring, "
+                "or the ring's tips lie inside its base circle"
+            )
             remedies = Change({key: None for key in _SOLVED if key not in open_keys}), Change({"teeth": [60, 61]})
             raise Infeasible(
                 "teeth" if len(open_keys) == len(_SOLVED) else "profile_shift", problem, *remedies, code="no mesh"
@@ -191,5 +194,8 @@ class KHV(Drive):
         if result.verdict != Verdict.INTERFERENCE:
             return super()._what_to_change(result)
         if self.values["tooth_thinning"] < self._sheet.kept - 1e-6:
-            return f"The shifts do not open the spaces enough for this center distance: tooth_thinning must be {self._sheet.kept:.4f}."
+            return (
+                "The shifts do not open the spaces enough for this center distance: "
+                f"tooth_thinning must be {self._sheet.kept:.4f}."
+            )
         return f"The tips strike each other or a fillet. Leave out {', '.join(_SOLVED)} to have them solved."

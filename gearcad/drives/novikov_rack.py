@@ -104,15 +104,26 @@ def rack_fault(rack: ArcRack, gear: int, fault: ProfileFault) -> Infeasible:
     if fault.code in ("head", "pointed"):
         key, remedies = "addendum", [move("addendum", rack.addendum, rack.contact_height + 0.02)]
     elif fault.code == "root":
-        key, remedies = "dedendum", [move("dedendum", rack.dedendum, toward) for toward in (0.1, rack.concave_radius)]
+        key, remedies = (
+            "dedendum",
+            [
+                move("dedendum", rack.dedendum, toward)
+                for toward in (0.1, rack.concave_radius, 0.8 * rack.concave_radius)
+            ],
+        )
     else:
         key = "link_radius" if rack.link_radius else "convex_center_offset"
         derived = ("convex_center_offset", "concave_center_offset", "root_radius", "link_radius", "link_height")
         remedies = [
             Change({f"rack.{each}": None for each in derived} | {"rack.backlash": round(abs(rack.backlash), 4)})
         ]
+    lower = Change(
+        {"rack.addendum": round(0.8 * rack.convex_radius, 2), "rack.dedendum": round(0.92 * rack.concave_radius, 2)}
+    )
     problem = f"the rack does not close: {fault}"
-    return Infeasible(f"rack.{key}", problem, *remedies, Change({"rack": "gost-15023"}), code=f"{fault.code} {gear}")
+    return Infeasible(
+        f"rack.{key}", problem, *remedies, lower, Change({"rack": "gost-15023"}), code=f"{fault.code} {gear}"
+    )
 
 
 def _close(key: str, problem: str, miss: float, closing: Any) -> None:

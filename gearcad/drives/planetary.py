@@ -190,7 +190,7 @@ class Planetary(Drive):
         if not self.ratio or fixed == "none":
             raise Infeasible("teeth", "is missing; give it, or a ratio and a fixed shaft", example)
         wanted = self.ratio
-        sets = nearest_sets(scheme, planets, lambda sets: abs(scheme.ratio(sets, fixed) / wanted - 1))
+        sets = nearest_sets(scheme, planets, lambda sets: abs(scheme.ratio(list(sets), fixed) / wanted - 1))
         ratios = [float(scheme.ratio(teeth, fixed)) for teeth in sets]
         if not sets or abs(ratios[0] / wanted - 1) > 0.05:
             near = f"; the nearest is {ratios[0]:.5g}" if sets else ""

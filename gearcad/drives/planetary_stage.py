@@ -186,7 +186,9 @@ def _lifted(pose: Pose, height: float) -> Pose:
 
 
 def _phases(stage: Stage, teeth: Sequence[int], planets: int) -> tuple[dict[str, float], list[tuple[float, float]]]:
-    """At mid-face: each central wheel's angle; and each planet's, with that by which its second crown leads its first."""
+    """At mid-face: each central wheel's angle; and each planet's, with that by which its second crown leads its
+    first.
+    """
 
     def crown_angle(mesh: Mesh, wheel: float, place: float) -> float:
         """In mesh with the wheel: a sun has a tooth on its +X, and a ring a space."""

@@ -121,7 +121,10 @@ class Precession(Drive):
         sheet.values |= {"ratio": -orbit.teeth / (orbit.wheel_teeth - orbit.teeth), "module": module}
         sheet.values |= {key: sheet.resolved[key] for key in ("nutation_angle", "center_offset", "clearance")} | quality
         if quality["contact_ratio"] < 1.1:
-            message = f"The contact ratio is {quality['contact_ratio']:.2f}, so contact breaks. More nutation or offset raises it."
+            message = (
+                f"The contact ratio is {quality['contact_ratio']:.2f}, so contact "
+                "breaks. More nutation or offset raises it."
+            )
             sheet.warn("low_contact_ratio", message)
 
         holder, rollers = wheel[0].name, [body.name for body in wheel[1:]]
@@ -139,12 +142,12 @@ class Precession(Drive):
         rollers = self.central_profile == "rollers"
         for key in ("module", "ring") if rollers else ("roller_circle_diameter", "roller_diameter", "cage"):
             if getattr(self, key) is not None:
-                size = (
+                sized = (
                     {"roller_circle_diameter": (self.module or 0) * count}
                     if rollers
                     else {"module": (self.roller_circle_diameter or 0) / count}
                 )
-                missing = {name: value for name, value in size.items() if value and getattr(self, name) is None}
+                missing = {name: value for name, value in sized.items() if value and getattr(self, name) is None}
                 raise Infeasible(
                     key, f'does not apply to central_profile = "{self.central_profile}"', Change({key: None} | missing)
                 )
@@ -250,7 +253,8 @@ class Precession(Drive):
             if least > ring.tip_radius:
                 sheet.note(
                     "tip_shortening",
-                    f"The ring's tips are shortened by {least - ring.tip_radius:.4f} modules, so that they do not undercut the satellite.",
+                    f"The ring's tips are shortened by {least - ring.tip_radius:.4f} modules, "
+                    "so that they do not undercut the satellite.",
                 )
                 ring = replace(ring, addendum=ring.reference_radius - least)
             tooth = ring_tooth(ring, max(2 * ring.teeth // 3, ring.teeth - 10), 0)

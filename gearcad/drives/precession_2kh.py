@@ -21,6 +21,7 @@ from gearcad.shape import Feature, Shape, turned
 from gearcad.surface import ToothSurface
 
 _FEWEST, _MOST = 8, 120  # rollers in a crown
+_ROLLER_CONE = 3  # the corner of a roller at which its cone begins
 
 
 class Precession2KH(Drive):
@@ -124,7 +125,7 @@ class Precession2KH(Drive):
         sheet.values |= {
             key: sheet.resolved[key] for key in ("face_width", "nutation_angle", "roller_angle", "clearance")
         }
-        pairs = [Pair(wheels[i >= z2].name, body.name) for i, body in enumerate(rollers)]
+        pairs = [Pair(wheels[i >= z2].name, body.name, crowns=(0, _ROLLER_CONE)) for i, body in enumerate(rollers)]
         pairs += [Pair("satellite", body.name, fit=True) for body in (*wheels, crank, *rollers)]
         pairs += [Pair("crank", wheel.name, fit=True) for wheel in wheels]
         bodies = [*wheels, Body("satellite", satellite, nutating), *rollers, crank]
@@ -282,7 +283,7 @@ def tooth_counts(ratio: float) -> list[tuple[float, list[int]]]:
     # Crowns of very different sizes suit no common nutation, and very fine ones are frail: each costs some accuracy.
     cost = (
         abs(ratios - ratio) / max(abs(ratio), 1)
-        + 2e-5 * np.maximum(z2, z3)
+        + 2e-4 * np.maximum(z2, z3)
         + 0.02 * np.maximum(abs(np.log(z2 / z3)) - 0.5, 0)
     )
     return [(float(ratios[i]), [int(z2[i]) - 1, int(z2[i]), int(z3[i]), int(z3[i]) - 1]) for i in np.argsort(cost)[:4]]

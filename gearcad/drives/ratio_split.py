@@ -43,7 +43,10 @@ class Split:
         return sum(sun * (1 + k * ((u - 2) / 2) ** 2 + self.housing_factor * u**2 / 4) for sun, u, k in stages)
 
     def input_inertia(self, first: Any, second: Any) -> Any:
-        """A disc's goes with b d⁴. A planet spins at 1 / (u - 2) of its sun and orbits at 1 / u, as the carrier does."""
+        """A disc's goes with b d⁴.
+
+        A planet spins at 1 / (u - 2) of its sun and orbits at 1 / u, as the carrier does.
+        """
         stages = zip(self.sun_volumes(first, second), (first, second), self.planets, (1, first), strict=True)
         return sum((sun / slower) ** 2 * (1 + 3 * k * (u - 2) ** 2 / 16 + u**2 / 16) for sun, u, k, slower in stages)
 
@@ -79,7 +82,8 @@ def optimize(split: Split, size: tuple[float, float, float] | None) -> dict[str,
     if low > high:
         most = math.prod(2 / (1 - math.sin(math.pi / k)) if k > 2 else math.inf for k in split.planets)
         raise DesignError(
-            f"--ratio: must be from {_LEAST**2:.3g} to {most:.4g} with these planets. --ratio {min(20, 0.8 * most):.3g} works."
+            f"--ratio: must be from {_LEAST**2:.3g} to {most:.4g} with these "
+            f"planets. --ratio {min(20, 0.8 * most):.3g} works."
         )
     first, free = split.best(low, high), split.best(_LEAST, split.ratio / _LEAST)
 

@@ -47,7 +47,9 @@ class Stage:
         return sorted({mesh.crown for mesh in self.meshes})
 
     def assembles(self, teeth: Sequence[Any], planets: int) -> Any:
-        """Evenly spaced planets fit if the wheels that share a crown pass a whole number of teeth from one to the next."""
+        """Evenly spaced planets fit if the wheels that share a crown pass a whole number of teeth from one to
+        the next.
+        """
         fits = True
         for first in self.meshes:
             for second in self.meshes:
@@ -88,7 +90,10 @@ class Scheme:
             return np.divide(levers[first] - levers[fixed], levers[last] - levers[fixed])
 
     def efficiency(self, teeth: Sequence[int], fixed: str, friction: float) -> float:
-        """The ratio of torques over that of speeds. Each mesh loses 2.3 f (1/z1 ± 1/z2) of the power that rolls through it."""
+        """The ratio of torques over that of speeds.
+
+        Each mesh loses 2.3 f (1/z1 ± 1/z2) of the power that rolls through it.
+        """
         ideal, lossy = self.ratio(teeth, fixed), [float(each) for each in teeth]
         for mesh in (mesh for stage in self.stages for mesh in stage.meshes):
             kept = 1 - 2.3 * friction * (1 / teeth[mesh.crown] + (-1 if mesh.internal else 1) / teeth[mesh.wheel])

@@ -240,7 +240,10 @@ class Worm(AngledPair):
 
     def _what_to_change(self, result: CheckResult) -> str:
         if result.verdict == Verdict.INTERFERENCE and self.hob_oversize:
-            return "This hob leaves the wheel too full toward its faces or tips: give more backlash, or a hob nearer the worm's size."
+            return (
+                "This hob leaves the wheel too full toward its faces or tips: give "
+                "more backlash, or a hob nearer the worm's size."
+            )
         return super()._what_to_change(result)
 
 

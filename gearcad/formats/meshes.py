@@ -43,7 +43,10 @@ def scene_file(form: str, meshes: Mapping[str, trimesh.Trimesh], bodies: Placed)
 def ply(points: Array) -> bytes:
     """In double precision, which trimesh does not write."""
     columns = "".join(f"property double {axis}\n" for axis in "xyz")
-    head = f"ply\nformat binary_little_endian 1.0\ncomment millimeters\nelement vertex {len(points)}\n{columns}end_header\n"
+    head = (
+        "ply\nformat binary_little_endian 1.0\ncomment millimeters\nelement "
+        f"vertex {len(points)}\n{columns}end_header\n"
+    )
     return head.encode() + points.astype("<f8").tobytes()
 
 

@@ -19,6 +19,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 MOST_ROWS = 20_000
 _YES, _NO = ("true", "yes", "y", "x", "1", "wahr", "ja", "vrai"), ("false", "no", "n", "0", "falsch", "nein", "faux")
 _SAME_UNIT = ("mm", "deg", "degrees", "°", "-", "", "modules", "nm", "n·m", "mpa", "rpm", "kg/m3", "kg/m³", "n/mm")
+_REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "description")
 _THOUSANDS = r"[-+]?[1-9]\d{0,2}%s\d{3}"
 Cells = list[tuple[int, list[Any]]]
 
@@ -60,21 +61,23 @@ def read_table(path: Path, encoding: str | None = None) -> list[Row]:
         if any(cell not in (None, "") for cell in cells) and cells != rows[index][1]
     ]
     for i, (key, _) in enumerate(columns):
+        if key in _REMARKS or key.startswith("#"):
+            continue
         if key and key not in known:
-            raise DesignError(
-                f"row {rows[index][0]}: {key}: is no known key; the nearest is {known[str(nearest(key, known, 0))]}."
-            )
+            hint = "A pair goes in one cell, as 20/40; a column of your own needs # before its header"
+            near = known[str(nearest(key, known, 0))]
+            raise DesignError(f"row {rows[index][0]}: {key}: is no known key; the nearest is {near}. {hint}.")
         if key and key in dict(columns[:i]):
             raise DesignError(f"row {rows[index][0]}: {key}: heads two columns. Keep one.")
     if not 0 < len(body) <= MOST_ROWS:
         raise DesignError(f"has {len(body):,} designs under its header; it must have from 1 to {MOST_ROWS:,}.")
 
-    columns = [(known.get(key, ""), unit) for key, unit in columns]
+    columns = [(known.get(key, key and "#"), unit) for key, unit in columns]
     numbers = [
         cell
         for _, cells in body
         for (key, _), cell in zip(columns, cells, strict=False)
-        if isinstance(cell, str) and not key.endswith(("name", "teeth", "file"))
+        if isinstance(cell, str) and not key.endswith(("name", "teeth", "file", "#"))
     ]
     marks = {
         mark
@@ -99,11 +102,13 @@ class _Reader:
             "name": f"{name:g}" if isinstance(name, float) else str(name),
             "kind": given.pop("kind", ("involute",))[0],
         }
+        given.pop("#", None)
         if "" in given:
             return Row(
                 number,
                 keys,
-                f"{given[''][0]} stands under no header. A decimal comma or a list in a comma-separated file must be in quotes.",
+                f"{given[''][0]} stands under no header. A decimal comma or a list "
+                "in a comma-separated file must be in quotes.",
             )
         rules = all_rules(KINDS.get(key_of(str(keys["kind"])), KINDS["involute"]))
         for key, (cell, unit) in given.items():
@@ -118,6 +123,14 @@ class _Reader:
 
     def _value(self, cell: Any, unit: str, rule: Rule | None) -> Any:
         rule = rule.other if isinstance(rule, Table) else rule
+        measured = getattr(rule, "unit", "")
+        if unit and measured not in ("mm", "degrees"):
+            raise DesignError(
+                f"its header says {unit}, but only lengths and angles are "
+                f"converted. Give it in {measured or 'no unit'}."
+            )
+        if isinstance(cell, datetime.time | datetime.timedelta) and measured == "degrees":  # 15:30:20
+            return cell.total_seconds() / 3600 if isinstance(cell, datetime.timedelta) else f"{cell:%H:%M:%S}"
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
             raise DesignError(f"the spreadsheet has turned this into the date {cell}. Write a pair as [20, 40].")
         if isinstance(rule, Flag):

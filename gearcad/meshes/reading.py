@@ -70,7 +70,7 @@ def read_3mf(path: Path) -> list[Found]:
         matrix, name = scene.graph[node]
         mesh = scene.geometry[name].copy().apply_transform(matrix)
         scale = _3MF_UNITS.get(str(mesh.units).removesuffix("s"), 1.0)
-        found.append(Found(path.stem if name.isdigit() else name, scale * mesh.vertices, mesh.faces))
+        found.append(Found(path.stem if str(name).isdigit() else str(name), scale * mesh.vertices, mesh.faces))
     _limit(sum(len(each.faces) for each in found))
     return [closed(each) for each in found]
 

@@ -43,7 +43,7 @@ class Teeth:
     ring: Gear
     amplitude: float
     rise: float = 0.0  # of the tip, from the open end to the inner face
-    thinning: Polynomial = field(default_factory=lambda: Polynomial(0))  # of each flank, as an angle
+    thinning: Polynomial = field(default_factory=lambda: Polynomial([0]))  # of each flank, as an angle
 
     @property
     def wall(self) -> float:

@@ -42,7 +42,10 @@ def generated_teeth(
     breaks: tuple[float, ...],
     radius: Callable[[Array], Array],
 ) -> GeneratedTeeth:
-    """`tip` is the modulus of the tip along v, and `radius` its distance from the axis. `place` takes a section's points to space."""
+    """`tip` is the modulus of the tip along v, and `radius` its distance from the axis.
+
+    `place` takes a section's points to space.
+    """
     onsets = [v for side in (1, -1) for v in _undercut_onsets(cut, side)]
     for onset in onsets:  # a break that all but meets another would leave a sliver
         breaks = tuple(sorted({*breaks, onset})) if min(abs(np.array(breaks) - onset)) > 2e-3 else breaks

@@ -79,7 +79,7 @@ def cutting_wheel(wheel: Gear, cone: Cone, pinion: Gear, spare: float) -> tuple[
     )  # on past the wheel's root, to reach the pinion's tip
     flank = Piece(crown_envelope(lambda u: line(u * span), cone, wheel.shift), FLANK)
     fine = abs(flank(np.linspace(0, 1, 201)))
-    flank = replace(flank, end=max(int(fine.argmin()) - 8 * (fine.argmin() < 200), 1) / 200)  # short of any cusp
+    flank = replace(flank, end=max(int(fine.argmin()) - 8 * int(fine.argmin() < 200), 1) / 200)  # short of any cusp
     sharp = Section(
         [replace(flank, start=float(flank.at_radius(np.array([cone.modulus(wheel.shift + height)]))[0]))],
         wheel.teeth,
@@ -116,7 +116,7 @@ def pinion_cut(pair: Hypoid, tool: list[Curve], teeth: int, crowning: float) -> 
             surface(side, edge, u + du, distance + dd) - surface(side, edge, u - du, distance - dd)
             for du, dd in ((2e-4, 0), (0, 2e-3))
         ]
-        normal = np.cross(*along)
+        normal = np.cross(along[0], along[1])
         moment = np.cross(point, normal)
         # The moment of the normal about both axes must be in the ratio of their speeds: a + Re(b e^(iφ)) = 0.
         a = moment[..., 2] * (axis[2] - 1 / pair.ratio) + normal[..., 2] * lever[2]
@@ -132,7 +132,7 @@ def pinion_cut(pair: Hypoid, tool: list[Curve], teeth: int, crowning: float) -> 
         wanted = pinion.distance(v) + 0 * u
         distance, slope, last = (
             wheel.mean + (wanted - pinion.mean) * math.cos(pair.offset_angle),
-            1 / math.cos(pair.offset_angle),
+            np.array(1 / math.cos(pair.offset_angle)),
             None,
         )
         for _ in range(25):  # the secant method, for the wheel's sphere whose point lands in this section

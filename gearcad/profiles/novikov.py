@@ -92,6 +92,10 @@ class ArcRack:
             return self.convex_center, self.convex_radius
         return self.concave_center, -self.concave_radius
 
+    def _arc_depth(self, gear: int) -> float:
+        center, radius = self._lowest_arc(gear)
+        return math.sqrt(max(radius**2 - (center.imag - _SQUARE) ** 2, 0)) - center.real
+
     def _root(self, gear: int) -> Arc:
         center, radius = self._lowest_arc(gear)
         root = self.root_radius(gear)
@@ -100,13 +104,19 @@ class ArcRack:
             not 0 < root < (math.inf if radius > 0 else -radius)
             or not 0 < cmath.phase((middle - center) * radius) < _SQUARE
         ):
-            raise ProfileFault("root", "no root arc reaches the dedendum in mid-space and touches the flank")
+            raise ProfileFault(
+                "root",
+                "no root arc touches the flank and reaches the dedendum in mid-space, where the flank's "
+                f"arc itself is {self._arc_depth(gear):.4f} modules deep",
+            )
         return Arc(middle, -root, cmath.phase((middle - center) * radius), 0)
 
     def _head(self, top: float, end: float) -> Arc:
         rise = (top - self.convex_center.real) / self.convex_radius
         if rise >= 0.995:
-            raise ProfileFault("head", "the convex arc ends below the tip")
+            raise ProfileFault(
+                "head", f"the convex arc ends {(rise - 0.995) * self.convex_radius:.4f} modules short of the tip"
+            )
         return self._working(Arc(self.convex_center, self.convex_radius, math.acos(rise), end), "head")
 
     def _foot(self, start: float, end: float) -> Arc:

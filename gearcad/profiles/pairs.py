@@ -6,11 +6,12 @@ tangent point.
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from gearcad.geometry import first_root
-from gearcad.profiles.involute import Gear, Tooth, involute, tight_mesh
+from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, involute, tight_mesh
 
 
 def base_distance(pinion: Gear, mate: Gear) -> float:
@@ -61,8 +62,8 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
     """The shifts that mesh tightly at a center distance, and whether they slide equally.
 
     The specific sliding at the two roots is equal when ρ1A ρ1E z2² = ρ2A ρ2E z1², with ρ the radii of
-    curvature at the start A and the end E of contact. Where that would take a nearly pointed tooth, the
-    nearest split that does not is given.
+    curvature at the start A and the end E of contact. Where that would make a tooth nearly pointed, or
+    send a tip into a fillet, the nearest split that does not is given.
     """
     angle = working_pressure_angle(pinion, mate, distance)
     teeth, side = mate.teeth + mate.outward * pinion.teeth, mate.outward
@@ -87,10 +88,25 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
         gears = [gear for gear in pair(shift) if not gear.internal]
         return all(gear.half_angle(gear.tip_radius) * gear.tip_radius > 0.05 for gear in gears)
 
+    def clears_fillets(shift: float) -> bool:
+        """Each tip meets the other gear on its involute. An undercut gear has no fillet in the way."""
+        gears = pair(shift)
+        for gear, other in (gears, gears[::-1]) if not mate.internal else ():
+            sine = math.sin(gear.transverse_pressure_angle)
+            fillet = STANDARD_ROOT_RADIUS if gear.root_radius is None else gear.root_radius
+            form = (
+                gear.reference_radius * sine
+                + (gear.shift - gear.dedendum + fillet * (1 - math.sin(gear.pressure_angle))) / sine
+            )
+            if form > 0 and lead - other.roll(other.tip_radius) < form - 1e-3:
+                return False
+        return True
+
     middle = 0.0 if mate.internal else total / 2
     toward = -2.0 if imbalance(middle) > 0 else 2.0
     balanced = first_root(np.vectorize(imbalance), middle, middle + toward * (1 + abs(total) / 2), rounds=3)
     wanted = middle if balanced is None else balanced
     nearby = wanted + 0.01 * np.array(sorted(range(-300, 301), key=abs))
-    shift = float(next((shift for shift in nearby if sound(shift)), wanted))
+    choices = chain((each for each in nearby[:160] if sound(each) and clears_fillets(each)), filter(sound, nearby))
+    shift = float(next(choices, wanted))
     return shift, total - side * shift, shift == balanced

@@ -13,7 +13,9 @@ _LAND = 0.01  # the least half width that is left of the tip
 
 
 def relieved(section: Section, amount: float, height: float, base_radius: float) -> Section:
-    """The involute drawn back along its normal by a parabola, which is `amount` at the tip and starts `height` below."""
+    """The involute drawn back along its normal by a parabola, which is `amount` at the tip and starts `height`
+    below.
+    """
     top, rest = _split(section, height)
 
     def curve(u: Array) -> Array:

@@ -104,9 +104,9 @@ def thread_section(screw: Screw, rack: list[Edge]) -> list[Curve]:
         raise ProfileFault("pointed", "its threads come to a point")
     down = [edge for edge in rack if abs(np.diff(edge(np.array([0.0, 1.0]))[0])[0]) > 1e-6]
     axial: list[Curve] = [
-        *(lambda u, edge=edge: edge(1 - u)[0].conj() for edge in reversed(down)),  # type: ignore[misc]
+        *(lambda u, edge=edge: edge(1 - u)[0].conj() for edge in reversed(down)),
         lambda u: tip.real + 1j * tip.imag * (2 * u - 1),
-        *(lambda u, edge=edge: edge(u)[0] for edge in down),  # type: ignore[misc]
+        *(lambda u, edge=edge: edge(u)[0] for edge in down),
         lambda u: foot + 1j * u * (np.pi - 2 * foot.imag),
     ]
 
@@ -117,7 +117,7 @@ def thread_section(screw: Screw, rack: list[Edge]) -> list[Curve]:
 
 
 def hobbed(worm: Screw, hob: Screw, rack: list[Edge], teeth: int, distance: float, width: float, tip: Curve) -> Cut:
-    """The wheel's sections, about Z. The worm's axis runs along Y through (`distance`, 0, 0) in the wheel's middle plane.
+    """The wheel's sections, about Z. The worm's axis runs along Y, through x = `distance` at mid-face.
 
     A hob of another size stands off to suit, and is tilted until its thread lies along the worm's.
     """

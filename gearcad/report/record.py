@@ -44,7 +44,7 @@ def checked(drive: Drive, result: CheckResult | None) -> Record:
         record["values"] |= result.study.values
         record["warnings"] += map(asdict, result.study.warnings)
         record["plots"] = list(map(asdict, result.study.plots))
-        check = result.as_dict() | {"advice": "" if result.verdict == "clear" else drive._what_to_change(result)}
+        check = result.as_dict()
     return record | {"check": check, "poses": poses}
 
 

@@ -93,7 +93,7 @@ def refusals() -> Iterator[None]:
     """A refusal is printed without a traceback, and ends the command with code 2."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", GuessedEncoding)
-        warnings.showwarning = lambda message, *_: say(Console(stderr=True), "Warning:", str(message), "yellow")  # type: ignore[assignment]
+        warnings.showwarning = lambda message, *_: say(Console(stderr=True), "Warning:", str(message), "yellow")
         try:
             yield
         except DesignError as error:

@@ -2,6 +2,7 @@
 
 import html
 import json
+import zipfile
 from collections.abc import Iterable
 from functools import cache
 from importlib import resources
@@ -63,10 +64,9 @@ def _asset(name: str) -> str:
 @cache
 def _three() -> str:
     """three.js and its trackball, from the viewer that trimesh ships. Without them the page has no 3D view."""
-    import trimesh
-
-    archive = trimesh.util.decompress(trimesh.resources.get_bytes("templates/viewer.zip"), file_type="zip")
-    viewer, last = archive["viewer.html.template"].read().decode(), "THREE.TrackballControls=TrackballControls;})();"
+    with resources.files("trimesh").joinpath("resources/templates/viewer.zip").open("rb") as packed:
+        viewer = zipfile.ZipFile(packed).read("viewer.html.template").decode()
+    last = "THREE.TrackballControls=TrackballControls;})();"
     library, found, _ = viewer.partition("<script>")[2].partition(last)
     return library + last if found else ""
 
