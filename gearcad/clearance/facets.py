@@ -17,6 +17,7 @@ from gearcad.geometry import Array, norm
 from gearcad.meshes import arrays, as_manifold
 from gearcad.model import Body
 
+_PATIENCE = 5  # rounds without gain, after which a search ends: along a line or a face of contact none is to be had
 _BEAM = 48  # triangles that are followed up in each round of a search
 
 
@@ -89,7 +90,7 @@ class MeshGauge:
         # manifold3d slows with its reach, and no gap is wider than that from any one vertex.
         vertices = self.bodies[0].to_world(self.meshes[0].vertices, angle)
         widest = distance(1, vertices[:: len(vertices) // 300 + 1]).min() + self.uncertainty
-        farthest = np.inf if first.num_tri() * second.num_tri() < 1e6 else min(mesh.size for mesh in self.meshes) / 100
+        farthest = np.inf if first.num_tri() * second.num_tri() < 3e7 else min(mesh.size for mesh in self.meshes) / 100
         reach = min(widest, max(16 * self.uncertainty, min(widest, farthest) / 16))
         while reach <= farthest:
             if (gap := first.min_gap(second, reach)) < reach or reach >= widest:
@@ -124,16 +125,17 @@ def _lowest(
     divided, and of those the most promising.
     """
     triangles, points = vertices[faces], vertices
-    best, place = np.inf, vertices[0]
+    best, place, idle = np.inf, vertices[0], 0
     for _ in range(30):
         centers = triangles.mean(axis=1)
         values = height(np.concatenate([centers, points]))
+        idle = 0 if values.min() < best - precision / 4 else idle + 1
         if values.min() < best:
             best, place = float(values.min()), np.concatenate([centers, points])[values.argmin()]
         values, points = values[: len(centers)], points[:0]
         hope = values - norm(triangles - centers[:, None]).max(axis=1)
         open_ = np.flatnonzero(hope < best - precision)
-        if not len(open_) or best <= floor + precision:
+        if not len(open_) or best <= floor + precision or idle == _PATIENCE:
             break
         ranks = [open_[np.argsort(each[open_])[:_BEAM]] for each in (values, hope)]
         triangles = bisected(bisected(triangles[np.unique(ranks)]))

@@ -15,7 +15,7 @@ from gearcad.splines import fit
 from gearcad.surface import Circle
 
 # Chord errors in modules. They are the check's own: a coarse `tolerance` for the STL files does not blunt it.
-FINE, USUAL, COARSE = 1 / 4000, 1 / 1000, 1 / 100
+FINE, USUAL, COARSE = 1 / 4000, 1 / 500, 1 / 100
 _FACETS = 150_000  # the most that the check spends on one part, unless even a coarse mesh needs more
 
 
