@@ -42,25 +42,6 @@ def commands(designs: list[Path], runs: int) -> None:
         print(f"| {design.stem} | {build:.1f} | {kernel:.1f} | {build / kernel:.2f} | {memory:.0f} | {info:.2f} |")
 
 
-def solids() -> None:
-    import gearcad
-
-    cases = {
-        "Spur, 20 teeth": {"teeth": 20},
-        "Spur, 200 teeth": {"teeth": 200},
-        "Helical, 40 teeth": {"teeth": 40, "helix_angle": 20},
-        "Ring, 80 teeth": {"teeth": 80, "internal": True},
-    }
-    print("| Design to solid, after imports | ms |\n| --- | --- |")
-    for name, keys in cases.items():
-        times = []
-        for run in range(21):
-            start = time.perf_counter()
-            gearcad.Involute(module=2 + run / 100, face_width=20, **keys).parts["gear"].solid()
-            times.append(time.perf_counter() - start)
-        print(f"| {name} | {1000 * statistics.median(times):.1f} |")
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("designs", nargs="*", type=Path, default=sorted(PROFILES.glob("*.toml")))
@@ -70,5 +51,3 @@ if __name__ == "__main__":
     for words in (["--help"], ["new", "involute"]):
         seconds = statistics.median(timed("-m", "gearcad", *words)[0] for _ in range(3))
         print(f"\n`gearcad {' '.join(words)}`: {seconds:.2f} s")
-    print()
-    solids()

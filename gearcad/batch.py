@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
@@ -53,7 +54,7 @@ def build_rows(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers, work = min(cores, len(rows)), partial(_build, directory, formats, check)
     for start in range(0, len(named), _ROWS_PER_POOL * workers):
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_interrupts_to_parent)
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
         try:
             for outcome in pool.map(work, named[start : start + _ROWS_PER_POOL * workers]):
                 yield replace(outcome, message=(remarks.get(outcome.row, "") + outcome.message).strip())
@@ -68,8 +69,16 @@ def write_summary(table: Path, outcomes: Sequence[Outcome], directory: Path) -> 
     return directory / name
 
 
-def _leave_interrupts_to_parent() -> None:
+def _serve_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it even if that is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _build(directory: Path, formats: list[str], check: bool, row: Row) -> Outcome:

@@ -13,7 +13,7 @@ from gearcad.surface import Circle, Patch, Row, ToothSurface
 
 DEGREE = 5
 ACCURACY = 5e-5  # modules: what is promised of a STEP flank
-_FIT = 1e-5  # modules, in each direction
+_PROFILE_FIT, _FIT = 2e-5, 1e-5  # modules: along the profile, and along the face
 _FIT_LIMIT = 1e-5  # millimeters: large gears keep their edges tight enough for other CAD systems
 _PROBES = np.array([0.0, 0.21, 0.5, 0.83, 1.0])
 
@@ -57,7 +57,9 @@ def fit(surface: ToothSurface) -> SplineSurface:
     chords = samples[..., :1, :] + _PROBES[:, None] * (samples[..., -1:, :] - samples[..., :1, :])
     v_degree = 1 if norm(samples - chords).max() < tolerance / 10 else DEGREE
     v_knots = [_knots(rails, low, high, v_degree, tolerance) for low, high in bands]
-    u_knots = [_knots(partial(_sections, patch, rows), 0, 1, DEGREE, tolerance) for patch in patches]
+    # On a flat end, the edge along the profile is the face's own border, and its error opens no gap in the solid.
+    across = tolerance if surface.skirts else _PROFILE_FIT * surface.module
+    u_knots = [_knots(partial(_sections, patch, rows), 0, 1, DEGREE, across) for patch in patches]
 
     poles = []
     in_v = [(greville(knots, v_degree), _solver(knots, v_degree)) for knots in v_knots]

@@ -11,19 +11,19 @@ import gearcad
 from gearcad.drives.advice import changed
 
 
-def assert_sound(solid, mesh):
+def assert_sound(solid, mesh, name=""):
     """One valid solid with no corner inside a face, and one closed STL body of the same volume."""
     saved = as_saved(mesh)
-    assert saved.is_volume
-    assert saved.body_count == 1
-    assert saved.area_faces.min() > 0
-    assert len(solid.Solids()) == 1
-    assert solid.isValid()
-    assert solid.Volume() == pytest.approx(saved.volume, rel=0.004)
+    assert saved.is_volume, name
+    assert saved.body_count == 1, name
+    assert saved.area_faces.min() > 0, name
+    assert len(solid.Solids()) == 1, name
+    assert solid.isValid(), name
+    assert solid.Volume() == pytest.approx(saved.volume, rel=0.004), name
     contents = ShapeAnalysis_ShapeContents()
     contents.Perform(solid.wrapped)
-    assert contents.NbC0Surfaces() == contents.NbC0Curves() == 0
-    assert ShapeAnalysis_ShapeTolerance().Tolerance(solid.wrapped, 1) <= 1e-4
+    assert contents.NbC0Surfaces() == contents.NbC0Curves() == 0, name
+    assert ShapeAnalysis_ShapeTolerance().Tolerance(solid.wrapped, 1) <= 1e-4, name
 
 
 def offers(message):

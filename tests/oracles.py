@@ -9,6 +9,8 @@ import shapely
 import trimesh
 from scipy.spatial import cKDTree
 
+from gearcad.solids.step import part_file
+
 
 class Outline:
     """Signed distance to a dense polyline, x + iy: positive on its left."""
@@ -109,6 +111,12 @@ def as_saved(mesh):
 
 def imported(path):
     return cadquery.importers.importStep(str(path)).val()
+
+
+def through_step(part, folder):
+    """A part's solid, after a round trip through its STEP file."""
+    (folder / "part.step").write_bytes(part_file("part", part.solid().wrapped))
+    return imported(folder / "part.step")
 
 
 def slice_of(mesh, z):

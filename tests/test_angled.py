@@ -67,9 +67,8 @@ def test_with_no_backlash_the_pair_is_conjugate(kind, keys, tmp_path):
     assert result.verdict == "touching"
     assert result.study.values["transmission_error"] < keys["module"] / 500
     assert result.study.values["contact_on_flank_percent"] == 100
-    folder = gearcad.export(drive, tmp_path, "step", check=False)
-    for name, part in drive.parts.items():
-        assert_sound(oracles.imported(folder / f"a-{name}.step"), part.mesh())
+    for part in drive.parts.values():
+        assert_sound(oracles.through_step(part, tmp_path), part.mesh())
 
 
 @pytest.mark.parametrize(

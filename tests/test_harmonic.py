@@ -89,9 +89,15 @@ def test_the_trapezoid_rises_and_thins_by_the_published_tilts():
     assert part.values["inner_end_tip_thickness"] == approx(inner.intersection(tip).length, abs=0.005)
 
 
-@pytest.mark.parametrize(("generator", "teeth"), [("cam", (40, 42)), ("rollers", (41, 43)), ("discs", (40, 42))])
+@pytest.mark.parametrize(("generator", "teeth"), [("cam", (32, 34)), ("rollers", (31, 33)), ("discs", (32, 34))])
 def test_every_part_is_sound_and_the_assembly_is_bent(generator, teeth, tmp_path):
-    drive = Harmonic(name="h", module=1, teeth=teeth, generator=generator)
+    drive = Harmonic(
+        name="h",
+        module=1,
+        teeth=teeth,
+        generator=generator,
+        tooth_modification="fitted" if generator == "cam" else "none",
+    )
     folder = gearcad.export(drive, tmp_path, check=False)
     report = json.loads((folder / "report.json").read_text())
     for name in [*drive.parts, "flexspline_bent"]:

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from judges import assert_sound, built_or_refused
 from pytest import approx
 
-import gearcad
 from gearcad import Involute
 
 GEARS = {
@@ -44,7 +43,7 @@ def cut_error(drive, points):
 @pytest.mark.parametrize("name", GEARS)
 def test_exported_teeth_are_what_the_rack_cuts(name, tmp_path):
     drive = Involute(name="g", module=2, face_width=12, **GEARS[name])
-    solid = oracles.imported(gearcad.export(drive, tmp_path, "step") / "g-gear.step")
+    solid = oracles.through_step(drive.parts["gear"], tmp_path)
     mesh = drive.parts["gear"].mesh()
     assert_sound(solid, mesh)
     assert cut_error(drive, oracles.face_points(solid)) < 5e-5

@@ -93,9 +93,8 @@ def cut_error(drive, name, points):
 )
 def test_exported_teeth_are_what_the_rack_cuts(rack, keys, tmp_path):
     drive = Novikov(name="n", module=RACKS[rack][0], rack=rack, overlap_ratio=1.05, **keys)
-    folder = gearcad.export(drive, tmp_path, "step", check=False)
     for name, part in drive.parts.items():
-        solid = oracles.imported(folder / f"n-{name}.step")
+        solid = oracles.through_step(part, tmp_path)
         assert_sound(solid, part.mesh())
         assert cut_error(drive, name, oracles.face_points(solid, count=6)) < 5e-5
 

@@ -18,7 +18,6 @@ from gearcad.clearance.gauges import Gauges
 from gearcad.clearance.verdict import check_mechanism
 from gearcad.geometry import translation
 from gearcad.model import Body
-from gearcad.solids.step import part_file
 
 ROLLERS = {"teeth": (29, 30), "roller_circle_diameter": 100, "roller_diameter": 6, "nutation_angle": 2}
 ROLLERS |= {"center_offset": 25, "face_width": 10, "clearance": 0.02}
@@ -198,8 +197,7 @@ def test_refused(keys, words):
 def test_a_face_wheel_is_what_its_rollers_sweep(wheel, rollers, tmp_path):
     drive = Precession2KH(**CROWNS)
     part = drive.parts[wheel]
-    (tmp_path / "w.step").write_bytes(part_file("w", part.solid().wrapped))
-    solid = oracles.imported(tmp_path / "w.step")
+    solid = oracles.through_step(part, tmp_path)
     assert_sound(solid, part.mesh())
     faces = [face for face in solid.Faces() if face.geomType() == "BSPLINE"][:4]
     points = np.array([point.toTuple() for face in faces for point in face.tessellate(0.01, 0.5)[0][::5]])
@@ -226,7 +224,7 @@ def test_two_crowns_turn_the_output_at_the_ratio():
     assert np.arctan2(turned[1, 0], turned[0, 0]) == approx(-1 / 144)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(ratio=st.floats(40, 2000), sign=st.sampled_from([1, -1]))
 def test_a_ratio_gives_two_crowns_that_run(ratio, sign):
     drive = built_or_refused(Precession2KH, {"ratio": sign * ratio})

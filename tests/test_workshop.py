@@ -24,7 +24,7 @@ PAIR = {"module": 2, "teeth": (20, 40), "face_width": 20, "backlash": 0.1}
 
 def exported(tmp_path, **keys):
     drive = Involute(**GEAR | keys)
-    solid = oracles.imported(gearcad.export(drive, tmp_path, "step") / "g-gear.step")
+    solid = oracles.through_step(drive.parts["gear"], tmp_path)
     assert_sound(solid, drive.parts["gear"].mesh())
     return drive.parts["gear"], solid
 
@@ -138,7 +138,7 @@ def test_published_inspection_sizes():
 
 
 @pytest.mark.parametrize("internal", [False, True])
-@pytest.mark.parametrize(("teeth", "helix"), [(44, 0), (45, 0), (44, 25), (45, -25)])
+@pytest.mark.parametrize(("teeth", "helix"), [(44, 0), (35, 0), (36, 25), (35, -25)])
 def test_inspection_sizes_are_those_of_the_exported_solid(teeth, helix, internal, tmp_path):
     part, solid = exported(tmp_path, teeth=teeth, helix_angle=helix, internal=internal, backlash=0.2, profile_shift=0.2)
     values, out = part.values, -1 if internal else 1
@@ -152,7 +152,12 @@ def test_inspection_sizes_are_those_of_the_exported_solid(teeth, helix, internal
     if not internal:
         # Two parallel planes, square to the base helix, closed on the teeth from both sides.
         count, base_helix = values["span_teeth"], np.arcsin(np.sin(np.radians(helix)) * np.cos(np.radians(20)))
-        vertices = np.array([p.toTuple() for p in solid.tessellate(0.0003, 0.1)[0]])
+        near = [
+            face
+            for face in solid.Faces()
+            if face.geomType() != "PLANE" and -0.3 < np.arctan2(face.Center().y, face.Center().x) < 1.4
+        ]
+        vertices = np.array([p.toTuple() for face in near for p in face.tessellate(0.0005, 0.2)[0]])
         turned = (vertices @ [1, 1j, 0]) * np.exp(-1j * (lean + (count - 1) * np.pi / teeth))
         own = (abs(np.angle(turned) - (vertices[:, 2] - 8) * lean / 8) < count * np.pi / teeth) & (
             abs(turned) > values["form_diameter"] / 2

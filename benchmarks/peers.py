@@ -1,0 +1,154 @@
+"""Time gearcad beside other open generators: python benchmarks/peers.py [--environments DIR]
+
+Each peer is installed by name into an environment of its own under DIR, and this file is run there. Peers build
+their quickest tooth, with no root fillet. No two runs have the same face width, so that no cache can answer.
+"""
+
+import argparse
+import json
+import math
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+PEERS = ("cq_gears", "py_gearworks", "bd_warehouse")
+# For each case its gears: teeth, helix angle, and whether it is a ring. All are of module 2.
+CASES = {
+    "Spur, 20": [(20, 0, False)],
+    "Spur, 200": [(200, 0, False)],
+    "Helical, 40": [(40, 20, False)],
+    "Ring, 80": [(80, 0, True)],
+    "Planetary, 21/27/75": [(21, 0, False), (27, 0, False), (75, 0, True)],
+}
+
+
+def gearcad_solids(gears: list, width: float) -> list:
+    import gearcad
+
+    if len(gears) > 1:  # its carrier too
+        drive = gearcad.Planetary(module=2, teeth=[gear[0] for gear in gears], face_width=width)
+    else:
+        drive = gearcad.Involute(
+            module=2, teeth=gears[0][0], helix_angle=gears[0][1], internal=gears[0][2], face_width=width
+        )
+    return [part.solid() for part in drive.parts.values()]
+
+
+def py_gearworks_solids(gears: list, width: float) -> list:
+    import py_gearworks as peer
+
+    def one(teeth: int, helix: float, ring: bool) -> object:
+        keys = {"module": 2, "height": width} | ({} if ring else {"dedendum_coefficient": 1.25})
+        if helix:
+            return peer.HelicalGear(teeth, helix_angle=math.radians(helix), **keys).build_part()
+        return (peer.SpurRingGear if ring else peer.SpurGear)(teeth, **keys).build_part()
+
+    return [one(*gear) for gear in gears]
+
+
+def bd_warehouse_solids(gears: list, width: float) -> list:
+    from bd_warehouse import gear as peer
+
+    teeth, helix, _ = gears[0]
+    if any(ring for *_, ring in gears):
+        return []
+    return [peer.HelicalGear(2, teeth, 20, helix, width) if helix else peer.SpurGear(2, teeth, 20, width)]
+
+
+def cq_gears_solids(gears: list, width: float) -> list:
+    import cq_gears as peer
+
+    def one(teeth: int, helix: float, ring: bool) -> object:
+        made = peer.RingGear(2, teeth, width, 6) if ring else peer.SpurGear(2, teeth, width, helix_angle=helix)
+        return made.build()
+
+    return [one(*gear) for gear in gears]
+
+
+def measure(tool: str, folder: Path) -> None:
+    """In the tool's own environment: the median time of each case, and its STEP files."""
+    build, times = globals()[f"{tool}_solids"], {}
+    build(CASES["Spur, 20"], 19)  # imports
+    for number, (case, gears) in enumerate(CASES.items()):
+        runs: list[float] = []
+        while len(runs) < 15 and sum(runs) < 2:
+            start = time.perf_counter()
+            solids = build(gears, 20 + len(runs) / 100)
+            runs.append(time.perf_counter() - start)
+        for i, solid in enumerate(solids[: len(gears)]):
+            path = folder / f"{tool}-{number}-{i}.step"
+            if tool == "gearcad":
+                from gearcad.solids.step import part_file
+
+                path.write_bytes(part_file("gear", solid.wrapped))
+            elif tool == "cq_gears":
+                solid.exportStep(str(path))
+            else:
+                from build123d import export_step
+
+                export_step(solid, path)
+            times[case] = statistics.median(runs)
+    (folder / f"{tool}.json").write_text(json.dumps(times))
+
+
+def errors(path: Path, teeth: int, helix: float) -> str:
+    """Of flank and root on the lower end face, against a rack of root radius 0.38 rolled past them, in µm."""
+    sys.path.insert(0, str(ROOT / "tests"))
+    import numpy as np
+    import oracles
+
+    end = min(
+        (face for face in oracles.imported(path).Faces() if face.geomType() == "PLANE"), key=lambda f: f.Center().z
+    )
+    edges = end.outerWire().Edges()
+    edges = sorted(edges, key=lambda edge: abs(math.atan2(edge.Center().y, edge.Center().x)))[:16]
+    points = np.array([complex(p.x, p.y) for edge in edges for p in edge.positions(np.linspace(0, 1, 21))]) / 2
+    tips = points[abs(points) > abs(points).max() - 1e-4]
+    tip = tips[abs(np.angle(tips / tips[len(tips) // 2])) < np.pi / teeth]
+    points = points[abs(points) < abs(points).max() - 0.01] * np.exp(
+        -0.5j * (np.angle(tip).min() + np.angle(tip).max())
+    )
+    error = 2000 * abs(oracles.rack_cut_error(points, oracles.basic_rack(), teeth, helix))
+    flank = abs(points) > teeth / 2 / math.cos(math.radians(helix)) - 0.5
+    return f"{error[flank].max():.2f}, {error[~flank].max():.2f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--environments", type=Path, default=ROOT / "output" / "peers")
+    parser.add_argument("--measure", nargs=2, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.measure:
+        return measure(options.measure[0], Path(options.measure[1]))
+    pythons = {"gearcad": Path(sys.executable)}
+    for peer in PEERS:
+        python = options.environments / peer / "bin" / "python"
+        if not python.exists():
+            subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
+        if subprocess.run([python, "-m", "pip", "install", "-q", peer], capture_output=True, check=False).returncode:
+            print(f"{peer} cannot be installed by name, and is left out.\n")
+        else:
+            pythons[peer] = python
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for tool, python in pythons.items():
+            subprocess.run([python, __file__, "--measure", tool, folder], check=True, capture_output=True)
+        times = {tool: json.loads((folder / f"{tool}.json").read_text()) for tool in pythons}
+        print(
+            "| Case | Tool | Time, ms | Over gearcad's | STEP, kB | Flank and root error, µm |\n" + "| --- " * 6 + "|"
+        )
+        for number, (case, gears) in enumerate(CASES.items()):
+            for tool in (tool for tool in pythons if case in times[tool]):
+                files, seconds = sorted(folder.glob(f"{tool}-{number}-*.step")), times[tool][case]
+                error = "" if gears[-1][2] else errors(files[0], *gears[0][:2])
+                size, ratio = sum(file.stat().st_size for file in files) / 1000, seconds / times["gearcad"][case]
+                print(f"| {case} | {tool} | {1000 * seconds:.1f} | {ratio:.1f} | {size:.0f} | {error} |")
+    return None
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,127 @@
+"""Whatever befalls a build, the earlier output stays whole and no file is left half written."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+import trimesh
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+
+GEAR = 'kind = "involute"\nmodule = 1\nteeth = 20\nface_width = 4\n'
+
+
+def command(*words, before=""):
+    return [sys.executable, "-c", f"{before}\nfrom gearcad.cli import main\nmain()", *map(str, words)]
+
+
+def build(folder, teeth, before=""):
+    return subprocess.Popen(
+        command("build", "g.toml", "--format", "stl", "--set", f"teeth={teeth}", before=before),
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in (folder / "output" / "g").iterdir() if path.is_file()}
+
+
+def teeth_of(folder):
+    """By the report, which the STL file must agree with."""
+    teeth = json.loads(files(folder)["report.json"])["design"]["teeth"]
+    assert trimesh.load_mesh(folder / "output" / "g" / "g-gear.stl").bounds[1, 0] == pytest.approx(
+        teeth / 2 + 1, abs=0.01
+    )
+    return teeth
+
+
+@pytest.fixture
+def folder(run, tmp_path):
+    (tmp_path / "g.toml").write_text(GEAR)
+    assert run("build", "g.toml", "--format", "stl").exit_code == 0
+    return tmp_path
+
+
+def signal_at_second(method, number):
+    """Code that makes the process signal itself on its second call of a method of Path."""
+    return f"""
+import os, pathlib
+real, calls = pathlib.Path.{method}, []
+def hooked(*arguments):
+    calls.append(1)
+    if len(calls) == 2:
+        os.kill(os.getpid(), {int(number)})
+    return real(*arguments)
+pathlib.Path.{method} = hooked
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_a_build_stopped_while_it_writes_changes_nothing(folder, run, name):
+    before, process = files(folder), build(folder, 30, signal_at_second("write_bytes", getattr(signal, name)))
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode != 0
+    assert files(folder) == before
+    run("build", "g.toml", "--format", "stl")
+    assert {path.name for path in (folder / "output" / "g").iterdir()} == set(before)
+
+
+def test_ctrl_c_waits_until_all_files_are_in_place(folder):
+    build(folder, 30, signal_at_second("replace", signal.SIGINT)).communicate()
+    assert teeth_of(folder) == 30
+
+
+def test_a_full_disk(folder):
+    before = files(folder)
+    process = build(folder, 30, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))")
+    assert "cannot be written" in process.communicate()[1]
+    assert process.returncode == 2
+    assert files(folder) == before
+
+
+def test_a_read_only_folder(folder, run, monkeypatch):
+    before = files(folder)
+    (folder / "output" / "g").chmod(0o555)
+    if os.geteuid() == 0:  # permissions do not bind root
+
+        def denied(path, **keys):
+            if not path.exists():
+                raise PermissionError(13, "Permission denied")
+
+        monkeypatch.setattr("pathlib.Path.mkdir", denied)
+    result = run("build", "g.toml", "--format", "stl", "--set", "teeth=30")
+    (folder / "output" / "g").chmod(0o755)
+    assert (result.exit_code, files(folder)) == (2, before)
+    assert "Permission denied" in result.stderr
+
+
+def test_two_builds_into_one_folder_leave_one_of_them(folder):
+    slow = (
+        "import pathlib, time; real = pathlib.Path.replace; pathlib.Path.replace "
+        "= lambda *a: time.sleep(0.3) or real(*a)"
+    )
+    processes = [build(folder, teeth, slow) for teeth in (30, 40)]
+    assert [process.communicate()[1] for process in processes] == ["", ""]
+    assert teeth_of(folder) in (30, 40)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [["teeth=1000000000"], ["face_width=99999"], ["teeth=5000", "helix_angle=60", "face_width=500", "tolerance=1e-5"]],
+    ids=str,
+)
+def test_input_past_a_limit_is_refused_in_little_memory_and_time(tmp_path, settings):
+    (tmp_path / "g.toml").write_text(GEAR)
+    caps = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (2**30, 2**30)); r.setrlimit(r.RLIMIT_CPU, (20, 20))"
+    words = command("build", "g.toml", "--format", "stl", *(f"--set={each}" for each in settings), before=caps)
+    done = subprocess.run(
+        words, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    )
+    assert done.returncode == 2
+    assert "works" in done.stderr
