@@ -58,7 +58,9 @@ DRAWINGS = {"novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
 
 
 def main(names: list[str]) -> None:
-    for name in names or ["keys", *(path.stem for path in (DOCS / "images").glob("*.png"))]:
+    designs = {path.stem for path in (DOCS.parent / "profiles").glob("*.toml")}
+    pictured = sorted(designs & {path.stem for path in (DOCS / "images").glob("*.png")})
+    for name in names or ["keys", *DRAWINGS, *pictured]:
         if name == "keys":
             (DOCS / "keys.md").write_text(manual(), encoding="utf-8")
         elif name in DRAWINGS:

@@ -146,3 +146,10 @@ def test_bare_meshes(inner, offset, least):
     reading = MeshGauge(bodies, meshes).read(np.zeros(1))
     assert reading.least == approx(least, abs=0.004)
     assert not offset or reading.place[0] > 9
+
+
+def test_a_corner_where_an_edge_meets_a_crease_is_no_overlap():
+    keys = {"module": 3, "teeth": (17, 28), "face_width": 3, "profile_shift": 0.55, "backlash": 0.06}
+    plain, chamfered = (gearcad.check(Involute(**keys, pinion=table)) for table in ({}, {"chamfer": 0.75}))
+    assert chamfered.verdict == "clear"
+    assert chamfered.min_clearance == approx(plain.min_clearance, abs=plain.uncertainty)

@@ -96,7 +96,7 @@ class Field:
         u, v = self._foot(local, jet, u, band, v)[:2]
         u, v, distance, square = self._project(local, patch, u, band, v)
 
-        # Near a border, the nearest point may lie on the next patch or in the next band.
+        # Near a border, the nearest point may lie on the next patch, in the next band, or both.
         def challenge(some: Array, *place: Array) -> None:
             if some.any():
                 other, other_square = self._project(*(each[some] for each in place))[2:]
@@ -110,12 +110,15 @@ class Field:
         onward = np.where(u > 0.5, 1, -1)
         tooth, neighbor = np.divmod(patch + onward, self.atlas.patches)
         close = np.minimum(u, 1 - u) * norm(jet[1]) < reach
-        challenge(close, self.repeat.move(local, -tooth), neighbor, (onward < 0) * 1.0, band, v)
+        beside = self.repeat.move(local, -tooth), neighbor, (onward < 0) * 1.0
+        challenge(close, *beside, band, v)
         if self.atlas.bands > 1:
             inner = self.atlas.breaks[1:-1]
             crease = abs(v[:, None] - inner).argmin(axis=1)
-            close = abs(v - inner[crease]) * norm(jet[2]) < reach
-            challenge(close, local, patch, u, np.where(band > crease, crease, crease + 1), inner[crease])
+            creased = abs(v - inner[crease]) * norm(jet[2]) < reach
+            beyond = np.where(band > crease, crease, crease + 1), inner[crease]
+            challenge(creased, local, patch, u, *beyond)
+            challenge(creased & close, *beside, *beyond)
         distance = distance.reshape(-1, count)
         return distance[np.arange(len(distance)), abs(distance).argmin(axis=1)]
 
