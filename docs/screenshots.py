@@ -13,6 +13,7 @@ from matplotlib.image import imread
 from playwright.sync_api import Page, sync_playwright
 
 import gearcad
+from gearcad.drives.base import Drive
 
 DOCS = Path(__file__).parent
 # For each picture its ready design, and the parts that would cover the teeth.
@@ -33,28 +34,28 @@ GALLERY = {
 
 
 @contextmanager
-def opened(design: str, width: int) -> Iterator[Page]:
+def opened(drive: Drive, width: int) -> Iterator[Page]:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as driver:
-        folder = gearcad.export(gearcad.load(DOCS.parent / "profiles" / f"{design}.toml"), scratch, formats=[])
+        folder = gearcad.export(drive, scratch, formats=[])
         flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        tab = browser.new_page(viewport={"width": width, "height": 660})
+        tab = browser.new_page(viewport={"width": width, "height": 670})
         tab.goto((folder / "report.html").as_uri())
         tab.wait_for_selector("body.ready")
         yield tab
 
 
 def page() -> None:
-    with opened("worm", 1200) as tab:
-        tab.get_by_label("worm", exact=True).click()
-        tab.click("#worst")
+    keys = {"module": 2.5, "teeth": (17, 31), "helix_angle": 15, "face_width": 22, "profile_shift": (0.3, 0.1)}
+    drive = gearcad.Involute(name="too-close", center_distance=62.7, pinion={"bore": 16}, wheel={"bore": 28}, **keys)
+    with opened(drive, 1200) as tab:
         tab.screenshot(path=DOCS / "images" / "page.png")
 
 
 def gallery() -> None:
     figure = Figure(figsize=(12, 7.6), layout="constrained")
     for axes, (kind, (design, hidden)) in zip(figure.subplots(3, 4).flat, GALLERY.items(), strict=True):
-        with opened(design, 1000) as tab:
+        with opened(gearcad.load(DOCS.parent / "profiles" / f"{design}.toml"), 1000) as tab:
             for part in hidden:
                 tab.get_by_label(part, exact=True).click()
             axes.imshow(imread(io.BytesIO(tab.locator("#solid").screenshot()))[8:-8, 8:-8])
