@@ -122,7 +122,9 @@ def test_the_poses_give_the_ratio_and_the_teeth_are_clear_in_all(name):
 
 def test_planets_whose_crowns_are_clocked_differently_are_parts_of_their_own():
     drive = Planetary(**SIZES, scheme="stepped", teeth=(21, 40, 20, 81), planets=4)
-    assert sorted(name for name in drive.parts if "planet" in name) == ["planet_a", "planet_b"]
+    # Each next planet needs (21 · 20 + 81 · 40) / (4 · 40) = 22.875 pitches more, and a tooth of the first crown
+    # gives 0.5.
+    assert sorted(name for name in drive.parts if "planet" in name) == [f"planet_{letter}" for letter in "abcd"]
     assert "clocking" in [note.code for note in drive.notes]
     assert gearcad.check(drive).verdict == "clear"
     for part in drive.parts.values():

@@ -19,8 +19,16 @@ def in_phase(mechanism: Mechanism) -> tuple[float, int]:
     rough = leads[np.argmin(crowding)]
     options = {"xatol": max(2e-5, 0.1 * gauge.uncertainty / mechanism.module) * cycle}
     bounds = rough - cycle / 8, rough + cycle / 8
-    lead = float(
-        minimize_scalar(lambda lead: -gauge.measure(0, lead)[0], bounds=bounds, method="bounded", options=options).x
-    )
+
+    def best(poses: int) -> tuple[float, float]:
+        def depth(lead: float) -> float:
+            return -min(gauge.measure(cycle * pose / poses, lead)[0] for pose in range(poses))
+
+        found = minimize_scalar(depth, bounds=bounds, method="bounded", options=options)
+        return float(found.x), float(found.fun)
+
+    lead, depth = best(1)
+    if depth > gauge.uncertainty:  # a jam changes through the cycle, so one pose alone pulls the phase aside
+        lead = best(4)[0]
     onward, backward = (gauge.overlap(cycle / 4, lead + back).volume() for back in (0, -cycle / 2))
     return lead, -1 if backward < onward else 1

@@ -67,7 +67,7 @@ class Cycloid(Drive):
             **seat.values,
         }
         disc = Part("disc", Shape(teeth.surface(), seat.corners), tolerance, values)
-        orbiting = Orbiting(orbit, disc, width, module, 0.0)
+        orbiting = Orbiting(orbit, disc, width, module, 0.0, Vary("eccentricity", throw, module / 20))
         moving, fits = orbiting.bodies(
             sheet, self.discs, self.output_pins, self.output_pin_diameter, (self.eccentric, self.output_disc)
         )

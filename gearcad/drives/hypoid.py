@@ -28,6 +28,7 @@ class Hypoid(Bevel):
         "face_width": 18,
         "spiral_angle": 30,
         "offset": 14,
+        "profile_shift": 0.45,
         "backlash": 0.15,
     }
 

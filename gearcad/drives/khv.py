@@ -100,7 +100,7 @@ class KHV(Drive):
             shop.wheel(1, teeth[1], Blank("ring", self.ring, width, internal=True, rim=max(3, other / 16))).part,
             turning(0),
         )
-        moving, fits = Orbiting(orbit, satellite, width, module, 0.0).bodies(
+        moving, fits = Orbiting(orbit, satellite, width, module, 0.0, Change({"teeth": [60, 61]})).bodies(
             sheet, 1, self.output_pins, self.output_pin_diameter, (self.eccentric, self.output_disc)
         )
 

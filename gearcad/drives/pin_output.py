@@ -29,6 +29,7 @@ class Orbiting:
     width: float
     module: float
     play: float  # radial, between a pin and its hole
+    less_throw: Change | Vary  # how this kind of drive makes its eccentricity smaller
 
     def bodies(
         self, sheet: Sheet, discs: int, pins: int | None, pin_diameter: float | None, tables: Sequence[Any]
@@ -47,9 +48,7 @@ class Orbiting:
         if largest < wall:
             problem = "leave no room for their holes, which are wider than they by twice the eccentricity"
             smaller = Vary(f"{name}.bore", 2 * seat, seat / 2)
-            raise Infeasible(
-                "output_pins", problem, Change({"output_pins": 3}), smaller, Change({"teeth": [60, 61]}), code="holes"
-            )
+            raise Infeasible("output_pins", problem, Change({"output_pins": 3}), smaller, self.less_throw, code="holes")
         diameter = pin_diameter or float(f"{max(2 * (0.7 * room(pins) - throw), 0.6 * largest):.2g}")
         if diameter > largest:
             problem = f"makes the holes break out of the {name}; it must be at most {largest:.4f} mm"

@@ -62,9 +62,6 @@ class Stage:
         room = self.meshes[0].span(teeth) * (math.sin(math.pi / planets) if planets > 1 else math.inf)
         return np.all([teeth[crown] + 2.5 < room for crown in self.crowns], axis=0)
 
-    def is_coaxial(self, teeth: Sequence[Any]) -> Any:
-        return np.all([mesh.span(teeth) == self.meshes[0].span(teeth) for mesh in self.meshes], axis=0)
-
 
 @dataclass(frozen=True)
 class Scheme:

@@ -89,7 +89,7 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
         return all(gear.half_angle(gear.tip_radius) * gear.tip_radius > 0.05 for gear in gears)
 
     def clears_fillets(shift: float) -> bool:
-        """Each tip meets the other gear on its involute. An undercut gear has no fillet in the way."""
+        """No tip reaches farther down the line of action than the straight edge of the rack did."""
         gears = pair(shift)
         for gear, other in (gears, gears[::-1]) if not mate.internal else ():
             sine = math.sin(gear.transverse_pressure_angle)
@@ -98,7 +98,7 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
                 gear.reference_radius * sine
                 + (gear.shift - gear.dedendum + fillet * (1 - math.sin(gear.pressure_angle))) / sine
             )
-            if form > 0 and lead - other.roll(other.tip_radius) < form - 1e-3:
+            if lead - other.roll(other.tip_radius) < form - 1e-3:
                 return False
         return True
 
