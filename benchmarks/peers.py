@@ -108,10 +108,9 @@ def errors(path: Path, teeth: int, helix: float) -> str:
     edges = sorted(edges, key=lambda edge: abs(math.atan2(edge.Center().y, edge.Center().x)))[:16]
     points = np.array([complex(p.x, p.y) for edge in edges for p in edge.positions(np.linspace(0, 1, 21))]) / 2
     tips = points[abs(points) > abs(points).max() - 1e-4]
-    tip = tips[abs(np.angle(tips / tips[len(tips) // 2])) < np.pi / teeth]
-    points = points[abs(points) < abs(points).max() - 0.01] * np.exp(
-        -0.5j * (np.angle(tip).min() + np.angle(tip).max())
-    )
+    folded = np.angle((tips / tips[0]) ** teeth) / teeth  # all tips laid on the first
+    middle = np.angle(tips[0]) + (folded.min() + folded.max()) / 2
+    points = points[abs(points) < abs(points).max() - 0.01] * np.exp(-1j * middle)
     error = 2000 * abs(oracles.rack_cut_error(points, oracles.basic_rack(), teeth, helix))
     flank = abs(points) > teeth / 2 / math.cos(math.radians(helix)) - 0.5
     return f"{error[flank].max():.2f}, {error[~flank].max():.2f}"

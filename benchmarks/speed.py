@@ -1,7 +1,7 @@
-"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [DESIGN.toml ...]
+"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [--growth] [DESIGN.toml ...]
 
 Commands are timed turn about with `import cadquery`, so that a busy machine slows both alike. Memory is
-the sum of the peaks of the command and its second process. Linux only.
+the sum of the peaks of the command and its largest other process. Linux only.
 """
 
 import argparse
@@ -39,15 +39,46 @@ def commands(designs: list[Path], runs: int) -> None:
             kernel, info = timed("-c", "import cadquery")[0], timed("-m", "gearcad", "info", design)[0]
             rows.append((build, kernel, int(peak.split()[-1]) / 1024, info))
         build, kernel, memory, info = map(statistics.median, zip(*rows, strict=True))
-        print(f"| {design.stem} | {build:.1f} | {kernel:.1f} | {build / kernel:.2f} | {memory:.0f} | {info:.2f} |")
+        print(
+            f"| {design.stem} | {build:.1f} | {kernel:.1f} | {build / kernel:.2f} | {memory:.0f} | {info:.2f} |",
+            flush=True,
+        )
 
 
-if __name__ == "__main__":
+def growth() -> None:
+    """How a build grows with its teeth, its face and the rows of its table."""
+    print("| Build | s | Over `import cadquery` | Peak memory, MB | Output, MB |\n| --- | --- | --- | --- | --- |")
+    header = "name,kind,module,teeth,face_width,helix_angle\n"
+    tables = {
+        "Helical pair 20/40, face 10": "a,involute,2,20 40,10,15\n",
+        "Ten times the teeth": "a,involute,2,200 400,10,15\n",
+        "Ten times the face": "a,involute,2,20 40,100,15\n",
+    }
+    for rows in (100, 1000):
+        tables[f"{rows} spur gears"] = "".join(f"g{i},involute,2,{18 + i % 40},{10 + i / 100},0\n" for i in range(rows))
+    for title, table in tables.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            (Path(scratch) / "table.csv").write_text(header + table)
+            seconds, peak = timed("-c", COMMAND, "build", Path(scratch) / "table.csv", "-o", scratch)
+            size = sum(file.stat().st_size for file in Path(scratch).glob("*/*")) / 1e6
+        ratio, memory = seconds / timed("-c", "import cadquery")[0], int(peak.split()[-1]) / 1024
+        print(f"| {title} | {seconds:.1f} | {ratio:.1f} | {memory:.0f} | {size:.0f} |", flush=True)
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("designs", nargs="*", type=Path, default=sorted(PROFILES.glob("*.toml")))
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--growth", action="store_true", help=growth.__doc__)
     arguments = parser.parse_args()
+    if arguments.growth:
+        return growth()
     commands(arguments.designs, arguments.runs)
     for words in (["--help"], ["new", "involute"]):
         seconds = statistics.median(timed("-m", "gearcad", *words)[0] for _ in range(3))
         print(f"\n`gearcad {' '.join(words)}`: {seconds:.2f} s")
+    return None
+
+
+if __name__ == "__main__":
+    main()
