@@ -15,6 +15,7 @@ from gearcad import Involute
 from gearcad.clearance.facets import Facets, MeshGauge
 from gearcad.clearance.verdict import check_mechanism
 from gearcad.geometry import translation
+from gearcad.meshes import as_manifold
 from gearcad.model import Body, Pair
 
 PAIR = {"module": 2, "teeth": (20, 40), "face_width": 10}
@@ -153,3 +154,13 @@ def test_a_corner_where_an_edge_meets_a_crease_is_no_overlap():
     plain, chamfered = (gearcad.check(Involute(**keys, pinion=table)) for table in ({}, {"chamfer": 0.75}))
     assert chamfered.verdict == "clear"
     assert chamfered.min_clearance == approx(plain.min_clearance, abs=plain.uncertainty)
+
+
+def test_a_point_beside_a_thin_tip_is_not_inside_its_far_flank():
+    drive = gearcad.Hypoid(module=3, teeth=(7, 47), spiral_angle=33, backlash=0.15, face_width=18.6, offset=-2.3)
+    result, bodies = gearcad.check(drive), drive._mechanism.bodies
+    first, second = (
+        body.placed(as_manifold(mesh.vertices, mesh.faces), np.radians(result.pairs[0].input_angle))
+        for body, mesh in ((body, body.part.mesh()) for body in bodies)
+    )
+    assert result.min_clearance == approx(first.min_gap(second, 0.1), abs=2 * bodies[0].part.tolerance)

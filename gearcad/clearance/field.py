@@ -11,6 +11,7 @@ _SEED_SPACING = (0.06, 0.2)  # modules, along the profile and along the face
 _SEED_TURN = 0.15  # radians
 _BATCH = 3000  # points at a time, so that their polynomials stay in the cache
 _DEEP = 0.08  # modules: past this depth, the nearest seed may lie on the wrong side of the tooth
+_DOUBTED = 2e-4  # modules: so it may at any depth beside a thin tip, which an overlap that is reported must rule out
 
 
 class Field:
@@ -70,7 +71,7 @@ class Field:
                 [self.distance(points[i : i + _BATCH], in_section) for i in range(0, len(points), _BATCH)]
             )
         found = self._distance(points, 1)
-        deep = found < -_DEEP * self.module
+        deep = found < -(_DEEP if in_section else _DOUBTED) * self.module
         if deep.any():
             found[deep] = self._distance(points[deep], 6)
         return self._in_blank(points, found, in_section)
