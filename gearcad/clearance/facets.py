@@ -77,10 +77,7 @@ class MeshGauge:
         """The gap, or minus the depth of the overlap; and where it is, if that came with it."""
         first, second = self._posed(angle, lead)
         common, precision = first ^ second, self.uncertainty / 4
-
-        def distance(side: int, points: Array) -> Array:
-            return self.meshes[side].distance(self.bodies[side].to_own(points, angle + side * lead))
-
+        distance = partial(self._distance, angle, lead)
         if not common.is_empty():
             # Each point of the overlap's skin lies on one body's surface, and inside the other body.
             depth, place = _lowest(*arrays(common), lambda at: -np.maximum(distance(0, at), distance(1, at)), precision)
@@ -106,14 +103,14 @@ class MeshGauge:
     def _posed(self, angle: float, lead: float) -> list[Manifold]:
         return [self.bodies[side].placed(self.meshes[side].manifold, angle + side * lead) for side in (0, 1)]
 
-    def _distance(self, side: int, points: Array, angle: float) -> Array:
-        return self.meshes[side].distance(self.bodies[side].to_own(points, angle))
+    def _distance(self, angle: float, lead: float, side: int, points: Array) -> Array:
+        return self.meshes[side].distance(self.bodies[side].to_own(points, angle + side * lead))
 
     def _narrowest(self, angle: float, gap: float) -> Array:
         side = int(len(self.meshes[1].faces) < len(self.meshes[0].faces))
         mesh, body = self.meshes[side], self.bodies[side]
         vertices, precision = body.to_world(mesh.vertices, angle), self.uncertainty / 4
-        return _lowest(vertices, mesh.faces, lambda at: self._distance(1 - side, at, angle), precision, gap)[1]
+        return _lowest(vertices, mesh.faces, partial(self._distance, angle, 0.0, 1 - side), precision, gap)[1]
 
 
 def _lowest(
