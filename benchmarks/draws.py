@@ -38,6 +38,9 @@ def involute(random: Random) -> dict:
         plain = (mate + (teeth if form == "pair" else -teeth)) / 2 / math.cos(math.radians(keys.get("helix_angle", 0)))
         keys |= {"center_distance": round(module * (plain + random.uniform(-0.2, 0.6)), 3)}
         keys |= _maybe(random, 0.3, profile_shift=0)
+        if random.random() < 0.08:  # all but out of mesh
+            apart = random.uniform(1.5, 2.2) * (1 if form == "pair" else -1)
+            keys |= {"center_distance": round(module * (plain + apart), 3), "profile_shift": 0}
     else:
         keys |= _maybe(random, 0.5, profile_shift=shift)
     if form != "lone ring":
@@ -144,10 +147,20 @@ def hypoid(random: Random) -> dict:
     return keys | {"offset": round(module * teeth[1] * random.uniform(-0.06, 0.18), 1)}
 
 
+def imported(random: Random) -> dict:
+    """An involute pair to be written and read back, and by how much it is then mounted too far apart."""
+    module, teeth = random.choice(MODULES), random.choice([14, 18, 25])
+    pair = {"module": module, "teeth": [teeth, teeth + random.choice([0, 12, 30])], **_play(random, module)}
+    pair |= {"face_width": module * random.choice([2, 6]), **_maybe(random, 0.3, helix_angle=random.choice([-12, 25]))}
+    pair |= _maybe(random, 0.3 * (pair["teeth"][1] > 40), internal=True)
+    farther = module * random.choice([0, 0, 0.1, -0.2])
+    return {"pair": pair, "format": random.choice(["stl", "stl", "3mf", "step"]), "farther": farther}
+
+
 DRAWS = {
     each.__name__: each
     for each in (
         *(involute, novikov, harmonic, precession, precession_2kh, planetary),
-        *(khv, cycloid, crossed_helical, worm, bevel, hypoid),
+        *(khv, cycloid, crossed_helical, worm, bevel, hypoid, imported),
     )
 }

@@ -1,0 +1,101 @@
+"""Judge a build by its files alone: read them back, pose them, and intersect every two bodies."""
+
+import json
+from itertools import combinations
+
+import numpy as np
+import oracles
+import trimesh
+from judges import assert_sound
+
+from gearcad.meshes import as_manifold
+from gearcad.surface import Circle
+
+SLIPS = (0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16))
+
+
+class Files:
+    """The STL bodies of a build, which move as the drive does."""
+
+    def __init__(self, drive, folder):
+        self.mechanism, self.solids = drive._mechanism, {}
+        self.report = json.loads((folder / "report.json").read_text())
+        for name, part in self.report["parts"].items():
+            for state in ("", "bent_")[: 1 + ("bent_stl" in part["files"])][::-1]:
+                mesh = trimesh.load_mesh(folder / part["files"][f"{state}stl"])
+                if f"{state}step" in part["files"]:
+                    assert_sound(oracles.imported(folder / part["files"][f"{state}step"]), mesh, name)
+            self.solids[name] = as_manifold(mesh.vertices, mesh.faces)
+
+    def posed(self, name, angle, slip=0.0):
+        body = self.mechanism.body(name)
+        solid = self.solids[body.part.name]
+        return body.placed(solid.transform(body.part.shape.surface.repeat.matrix(slip)[:3]) if slip else solid, angle)
+
+    def slack(self, names):
+        """How far two bodies' facets, and the check, may be off."""
+        return sum(self.mechanism.body(name).part.tolerance for name in names) + self.report["check"]["uncertainty"]
+
+
+def thickness(first, second):
+    """Twice the volume over the area, of the thickest piece of an overlap."""
+    pieces = (first ^ second).decompose()
+    return max((2 * piece.volume() / max(piece.surface_area(), 1e-300) for piece in pieces), default=0)
+
+
+def assert_verdict_holds(files, random, poses=4):
+    check, mechanism = files.report["check"], files.mechanism
+    for fit in (False, True):
+        for pair in [pair for pair in check["pairs"] if pair["fit"] == fit][:1]:
+            assert_worst_pose(files, pair)
+    for _ in range(poses):
+        assert_nothing_worse(files, random.uniform(0, max(mechanism.cycle, mechanism.period)))
+    if check["verdict"] != "interference" and all(part.exact for part in mechanism.parts.values()):
+        loose = check["verdict"] == "disengaged"
+        angles = np.radians(check["input_angles"]) if loose else [random.uniform(0, mechanism.cycle)]
+        assert any(can_slip(files, check["pairs"][0], angle) for angle in angles) == loose, check["verdict"]
+
+
+def assert_worst_pose(files, pair):
+    """The gap or the overlap that is reported is there."""
+    first, second = (files.posed(name, np.radians(pair["input_angle"])) for name in pair["bodies"])
+    slack, least, thick = files.slack(pair["bodies"]), pair["min_clearance"], thickness(first, second)
+    if least < -2 * slack:
+        assert 0 < thick < slack - 2 * least, f"{pair['bodies']} overlap by {thick}, not by {-least}"
+    elif least > slack and not pair["fit"]:
+        gap = first.min_gap(second, least + 2 * slack)
+        assert abs(gap - least) < slack, f"{pair['bodies']} are {gap} apart, not {least}"
+    else:
+        assert thick < 3 * slack, f"{pair['bodies']} overlap by {thick}"
+
+
+def assert_nothing_worse(files, angle):
+    """In a pose of our own, of every two bodies, whether or not the drive had them checked."""
+    least, mechanism = files.report["check"]["min_clearance"], files.mechanism
+    bodies = {body.name: files.posed(body.name, angle) for body in mechanism.bodies}
+    boxes = {name: np.reshape(body.bounding_box(), (2, 3)) for name, body in bodies.items()}
+    meshing = {frozenset((pair.first, pair.second)) for pair in mechanism.pairs if not pair.fit}
+    for names in combinations(bodies, 2):
+        (first, second), slack, (a, b) = (bodies[name] for name in names), files.slack(names), map(boxes.get, names)
+        if (a[0] > b[1]).any() or (b[0] > a[1]).any():
+            continue
+        if least > 2 * slack and frozenset(names) in meshing:
+            gap = first.min_gap(second, least - slack)
+            assert gap >= least - 1.001 * slack, f"{names} are {gap} apart at {np.degrees(angle)}°, not {least}"
+        else:
+            thick = thickness(first, second)
+            assert thick < slack + 2 * max(-least, 0), f"{names} overlap by {thick} at {np.degrees(angle)}°"
+
+
+def can_slip(files, pair, angle):
+    """Whether a gear of this pair turns through a whole pitch without meeting any of its mates."""
+    mechanism = files.mechanism
+
+    def turns(name):
+        body = mechanism.body(name)
+        return isinstance(getattr(body.part.shape.surface, "repeat", None), Circle), not body.bend
+
+    gear = max(pair["bodies"], key=turns)
+    meshes = [(each.first, each.second) for each in mechanism.pairs if not each.fit]
+    mates = [files.posed(name, angle) for names in meshes if gear in names for name in names if name != gear]
+    return all((files.posed(gear, angle, slip) ^ mate).is_empty() for slip in SLIPS for mate in mates)
