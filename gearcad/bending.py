@@ -57,7 +57,8 @@ class Wave:
         rigid = rise**3 * (10 - 15 * rise + 6 * rise**2)
         carrier = angle - rigid * (angle - pitch * np.round(angle / pitch))
         w, v, lean = displacements(self.harmonics, carrier - self.speed * np.asarray(input_angle))
-        cone, radius = np.maximum(self.diaphragm - z, 0) / (self.diaphragm - self.middle), self.neutral_radius
+        cone = np.maximum(self.diaphragm - z, 0) / (self.diaphragm - self.middle)
+        radius = self.neutral_radius
         along = cone * v + (self.drift(z) if self.drift else 0)
         offset = (abs(plane) * np.exp(1j * (angle - carrier)) - radius) * np.exp(1j * cone * lean / radius)
         return (radius + cone * w + offset) * np.exp(1j * (carrier + along / radius))

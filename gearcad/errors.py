@@ -26,14 +26,17 @@ class Change:
     keys: dict[str, Any]
 
 
+Remedy = Vary | Change
+
+
 class Infeasible(Exception):
     """A design cannot be built. `gearcad.drives.advice` tries the remedies and words the refusal."""
 
-    def __init__(self, key: str, problem: str, *remedies: Vary | Change, code: str = "") -> None:
+    def __init__(self, key: str, problem: str, *remedies: Remedy, code: str = "") -> None:
         super().__init__(f"{key}: {problem}")
         self.key = key
         self.problem = problem
-        self.remedies: Sequence[Vary | Change] = remedies
+        self.remedies: Sequence[Remedy] = remedies
         self.code = code or key  # tells this fault from others while a remedy is tried
 
 

@@ -1,6 +1,5 @@
-"""Array types, rigid motions and a root finder. Angles are radians; plane points are x + iy."""
+"""Array types and rigid motions. Angles are radians; plane points are x + iy."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,9 @@ Array = NDArray[Any]
 def xyz(plane: ArrayLike, z: ArrayLike) -> Array:
     """Points (..., 3) from plane points and heights, broadcast together."""
     points = np.empty((*np.broadcast_shapes(np.shape(plane), np.shape(z)), 3))
-    points[..., 0], points[..., 1], points[..., 2] = np.real(plane), np.imag(plane), z
+    points[..., 0] = np.real(plane)
+    points[..., 1] = np.imag(plane)
+    points[..., 2] = z
     return points
 
 
@@ -68,24 +69,6 @@ def transform(matrix: Array, points: Array) -> Array:
 def transform_back(matrix: Array, points: Array) -> Array:
     """Undo `transform` for rigid matrices."""
     return np.einsum("...ji,...j->...i", matrix[..., :3, :3], points - matrix[..., :3, 3])
-
-
-def first_root(function: Callable[[Array], Array], start: float, stop: float, rounds: int = 4) -> float | None:
-    """The first sign change of a vectorized function on the way from start to stop, if it has one.
-
-    This stands in for scipy.optimize, whose import alone would take most of the time allowed to `info`.
-    """
-    root = None
-    for _ in range(rounds):
-        x = np.linspace(start, stop, 65)
-        y = function(x)
-        changes = np.flatnonzero(y[:-1] * y[1:] <= 0)
-        if not len(changes):
-            break
-        i = changes[0]
-        start, stop = x[i], x[i + 1]
-        root = float(start if y[i] == y[i + 1] else start + (stop - start) * y[i] / (y[i] - y[i + 1]))
-    return root
 
 
 def polygon_distance(points: Array, corners: Array) -> Array:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gearcad.splines import SplineSurface
 
 Values = dict[str, Any]
+_KEPT_FACETS = 500_000  # a larger mesh is made again when it is wanted
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,15 @@ class Part:
         return solid(self._splines)
 
     def _triangulated(self, tolerance: float) -> trimesh.Trimesh:
+        """The check, the pictures and the files share their meshes, so each caller gets a copy."""
+        from trimesh import Trimesh
+
         from gearcad.meshes import triangulate
 
-        return triangulate(self.shape, tolerance)
+        mesh = self._meshes.get(tolerance) or triangulate(self.shape, tolerance)
+        if len(mesh.faces) <= _KEPT_FACETS:
+            self._meshes[tolerance] = mesh
+        return Trimesh(mesh.vertices.copy(), mesh.faces.copy(), process=False)
 
     def _facets(self, tolerance: float) -> float:
         return sum(estimate_facets(crown, tolerance) for crown in self.shape.crowns)
@@ -76,6 +83,10 @@ class Part:
         while tolerance < coarsest and self._facets(tolerance) > facets:
             tolerance *= 1.5
         return tolerance
+
+    @cached_property
+    def _meshes(self) -> dict[float, trimesh.Trimesh]:
+        return {}
 
     @cached_property
     def _splines(self) -> Shape[SplineSurface]:

@@ -8,7 +8,7 @@ from OCP.ShapeAnalysis import ShapeAnalysis_ShapeContents, ShapeAnalysis_ShapeTo
 from oracles import as_saved
 
 import gearcad
-from gearcad.drives.advice import changed
+from gearcad.keys.advice import changed
 
 
 def assert_sound(solid, mesh, name=""):

@@ -1,11 +1,14 @@
 """The solid builder and the mesher, on surfaces that no involute gear has."""
 
+import cadquery
 import numpy as np
 import oracles
 import pytest
+import trimesh
 from judges import assert_sound
 from pytest import approx
 
+import gearcad
 from gearcad import Involute
 from gearcad.geometry import rotation, translation, xyz
 from gearcad.model import Part
@@ -113,3 +116,10 @@ def test_a_body_with_no_teeth(inner):
     part = Part("roller", tube(5, 1, 9, inner), 0.002)
     assert_sound(part.solid(), part.mesh())
     assert part.solid().Volume() == approx(np.pi * (25 - inner**2) * 8)
+
+
+@pytest.mark.parametrize("keys", [{"teeth": 20}, {"teeth": 30, "internal": True}], ids=str)
+def test_cadquery_meshes_a_solid_without_cracks(tmp_path, keys):
+    solid = gearcad.Involute(module=2, face_width=10, **keys).parts["gear"].solid()
+    cadquery.exporters.export(cadquery.Workplane(obj=solid), str(tmp_path / "gear.stl"))
+    assert trimesh.load_mesh(tmp_path / "gear.stl").is_volume

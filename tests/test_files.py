@@ -1,6 +1,8 @@
 """Checking bodies and gears from files made elsewhere."""
 
 import json
+import re
+import zipfile
 from pathlib import Path
 
 import cadquery
@@ -170,3 +172,62 @@ def test_view_writes_a_page_and_opens_it(run, monkeypatch):
     assert run("view", "a.stl", "b.stl", "-o", "pages").exit_code == 1
     assert run("view", "pages/a and b.html").exit_code == 0
     assert shown == [Path("pages/a and b.html").resolve().as_uri()] * 2
+
+
+def write_3mf(path, objects, items):
+    """`objects` are (name, mesh or the number of a component); `items` are (object number, attributes)."""
+    resources = ""
+    for number, (name, content) in enumerate(objects, 1):
+        if isinstance(content, int):
+            body = f'<components><component objectid="{content}"/></components>'
+        else:
+            vertices = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in content.vertices)
+            faces = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in content.faces)
+            body = f"<mesh><vertices>{vertices}</vertices><triangles>{faces}</triangles></mesh>"
+        resources += f'<object id="{number}" name="{name}">{body}</object>'
+    build = "".join(f'<item objectid="{number}" {more}/>' for number, more in items)
+    with zipfile.ZipFile(path, "w") as archive:
+        model = f'<model unit="millimeter"><resources>{resources}</resources><build>{build}</build></model>'
+        archive.writestr("3D/3dmodel.model", model)
+
+
+MOVED = 'transform="1 0 0 0 1 0 0 0 1 9 0 0"'
+
+
+def test_solidworks_parts_whose_names_agree_up_to_a_bracket_stay_apart(run):
+    objects = [("body1", cube()), ("body2", cube(2)), ("gear(20T)", 1), ("gear(8T)", 2)]
+    write_3mf("a.3mf", objects, [(3, ""), (4, MOVED)])
+    (pair,) = checked(run, "a.3mf")[1]["check"]["pairs"]
+    assert (sorted(pair["bodies"]), pair["min_clearance"]) == (["gear(20T)", "gear(8T)"], approx(3))
+
+
+def test_items_of_one_part_number_stay_apart(run):
+    write_3mf("a.3mf", [("pin", cube())], [(1, 'partnumber="P1"'), (1, f'partnumber="P1" {MOVED}')])
+    assert checked(run, "a.3mf")[1]["check"]["min_clearance"] == approx(-1, abs=1e-3)
+
+
+def test_a_file_that_has_lost_a_body_is_refused(run):
+    write_3mf("a.3mf", [("pin", cube())], [(1, ""), (2, MOVED)])
+    assert "object 2 is placed, but missing" in run("check", "a.3mf").stderr
+    boxes = [cadquery.Solid.makeBox(2, 2, 2, (x, 0, 0)) for x in (0, 1)]
+    cadquery.Compound.makeCompound(boxes).exportStep("a.step")
+    Path("a.step").write_text(re.sub(r"#\d+ = CLOSED_SHELL[^;]*;", "", Path("a.step").read_text(), count=1))
+    assert "only 1 of its 2 solids" in run("check", "a.step").stderr
+
+
+@pytest.mark.parametrize(
+    ("other", "verdict"),
+    [(cube(at=(10, 0, 0)), "touching"), (cube(at=(10, 10, 0)), "touching"), (cube(4, (6, 0, 0)), "interference")],
+    ids=["sharing a face", "sharing an edge", "inside out"],
+)
+def test_one_stl_file_of_two_bodies(run, other, verdict):
+    faces = other.faces[:, ::-1] if verdict == "interference" else other.faces
+    (cube() + trimesh.Trimesh(other.vertices, faces)).export("a.stl")
+    assert checked(run, "a.stl")[1]["check"]["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("name", "line_end"), [("vertex_gear", "\n"), ("normal facet", "\r\n"), ("solid", "\r")])
+def test_an_ascii_stl_may_have_any_name(run, name, line_end):
+    lines = cube().export(file_type="stl_ascii").strip().splitlines()[1:-1]
+    Path("a.stl").write_bytes(line_end.join([f"solid {name}", *lines, f"endsolid {name}"]).encode())
+    assert gearcad.load("a.stl").parts["a"].mesh().volume == approx(1000)

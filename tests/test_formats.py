@@ -114,3 +114,9 @@ def test_solidworks_curves_are_smooth_pieces_that_meet(built):
     flank = oracles.untwisted(first[3][1:], 2, 18, 15)
     assert abs(oracles.rack_cut_error(flank, oracles.basic_rack(), 18, 15)).max() < 1e-5
     assert len(curves) == 13
+
+
+def test_a_name_that_trimesh_keeps_for_cameras(tmp_path):
+    drive = gearcad.Involute(name="camera", module=1, teeth=(18, 20), face_width=2)
+    folder = gearcad.export(drive, tmp_path, "3mf", check=False)
+    assert len(trimesh.load_scene(folder / "camera-assembly.3mf").graph.nodes_geometry) == 2

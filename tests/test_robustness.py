@@ -101,12 +101,20 @@ def test_a_read_only_folder(folder, run, monkeypatch):
     assert "Permission denied" in result.stderr
 
 
-def test_two_builds_into_one_folder_leave_one_of_them(folder):
+NO_FOLDER_LOCKS = """
+import fcntl, os, stat
+flock = fcntl.flock
+fcntl.flock = lambda handle, how: flock(999999 if stat.S_ISDIR(os.fstat(handle).st_mode) else handle, how)
+"""
+
+
+@pytest.mark.parametrize("system", ["", NO_FOLDER_LOCKS], ids=["local", "network drive"])
+def test_two_builds_into_one_folder_leave_one_of_them(folder, system):
     slow = (
         "import pathlib, time; real = pathlib.Path.replace; pathlib.Path.replace "
         "= lambda *a: time.sleep(0.3) or real(*a)"
     )
-    processes = [build(folder, teeth, slow) for teeth in (30, 40)]
+    processes = [build(folder, teeth, system + slow) for teeth in (30, 40)]
     assert [process.communicate()[1] for process in processes] == ["", ""]
     assert teeth_of(folder) in (30, 40)
 
@@ -125,3 +133,10 @@ def test_input_past_a_limit_is_refused_in_little_memory_and_time(tmp_path, setti
     )
     assert done.returncode == 2
     assert "works" in done.stderr
+
+
+def test_a_build_leaves_nothing_in_the_temporary_folder(folder, run, monkeypatch):
+    (folder / "temporary").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder / "temporary"))
+    assert run("build", "g.toml", "--format", "stl").exit_code == 0
+    assert not list((folder / "temporary").iterdir())

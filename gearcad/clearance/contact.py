@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcad.clearance.gauges import Gauges
-from gearcad.clearance.result import Map, Plot, Series
+from gearcad.clearance.result import CheckResult, Map, Plot, Series, Study
 from gearcad.clearance.search import SLIP, Probes, Search, U, V, least_by
 from gearcad.geometry import Array, norm
-from gearcad.model import Pair
+from gearcad.model import Notice, Pair
+from gearcad.numerics import significant
 
 _TOUCH = 1e-4  # modules: a smaller gap is contact
 _PATTERN_TOUCH = 1e-3  # the same on the pattern's grid, which may step over a line of contact
@@ -43,7 +44,8 @@ def trace(
 
     The points of contact are found on the first body of each pair, or with `side` 1 on the second.
     """
-    mechanism, gauge = gauges.mechanism, gauges.teeth([pair for pair in pairs if not pair.fit])
+    mechanism = gauges.mechanism
+    gauge = gauges.teeth([pair for pair in pairs if not pair.fit])
     if angles is None:
         angles = np.arange(mechanism.steps) * mechanism.cycle / mechanism.steps
     search, count = gauge.searches[side], len(angles)
@@ -61,10 +63,8 @@ def trace(
     for precision in (1e-5, 1e-8, 1e-8):  # each round starts with long steps again
         probes.at[:, SLIP] = slip[probes.station % count]
         probes.gap = search.measure(probes, probes.at[:, None])[:, 0]
-        probes = probes[
-            probes.gap
-            < least_by(probes.station % count, probes.gap, count)[probes.station % count] + 0.02 * gauge.module
-        ]
+        pose = probes.station % count
+        probes = probes[probes.gap < least_by(pose, probes.gap, count)[pose] + 0.02 * gauge.module]
         probes.step[:, :2] = 0.02
         search.descend(probes, (U, V), np.arange(len(probes.gap)), precision)
         probes, step = _closing(search, probes, way, count)
@@ -75,14 +75,14 @@ def trace(
     probes = probes[probes.gap < least[probes.station % count] + _TOUCH * gauge.module]
     teeth = (search.own if search.slipping is search.body else search.field).repeat.count
     return Trace(
-        angles,
-        slip * 2 * np.pi / teeth,
-        probes.station % count,
-        probes.station // count,
-        search.place(probes),
-        search.inside_faces(probes),
-        search,
-        probes,
+        angles=angles,
+        lag=slip * 2 * np.pi / teeth,
+        pose=probes.station % count,
+        pair=probes.station // count,
+        place=search.place(probes),
+        on_flank=search.inside_faces(probes),
+        search=search,
+        probes=probes,
     )
 
 
@@ -112,7 +112,7 @@ def pattern(gauges: Gauges, found: Trace) -> tuple[Plot, float]:
         return np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))].round(4).tolist()
 
     least = (1000 * np.maximum(gaps.min(axis=0), 0)).round(2).tolist()
-    shown = Map(lengths(0 * v + 0.5, v), lengths(u, 0 * u + 0.5), least, "Gap, µm", float(f"{10 * module:.2g}"))
+    shown = Map(lengths(0 * v + 0.5, v), lengths(u, 0 * u + 0.5), least, "Gap, µm", significant(10 * module, 2))
     title = f"Contact pattern on the {search.body.members[0].name}"
     return Plot(title, "Along the tooth, mm", "Up the flank, mm", grid=shown), float(nearly.mean())
 
@@ -124,3 +124,19 @@ def _closing(search: Search, probes: Probes, way: int, count: int) -> tuple[Prob
     closing = rate > 0.05 * search.module
     probes = probes[closing]
     return probes, least_by(probes.station % count, probes.gap / rate[closing], count)
+
+
+def contact_study(gauges: Gauges, result: CheckResult) -> Study:
+    """A pair turned into touch: its transmission error, and where on the second gear's flank it bears."""
+    mechanism = gauges.mechanism
+    found = trace(gauges, mechanism.pairs, side=1) if result.passed else None
+    if found is None:
+        return Study()
+    radius = mechanism.bodies[1].part.values["reference_diameter"] / 2
+    plot, inside = pattern(gauges, found)
+    values = {
+        "transmission_error": float(found.error(radius).max() - found.error(radius).min()),
+        "contact_on_flank_percent": 100 * inside,
+    }
+    edge = Notice("edge_contact", f"For {100 * (1 - inside):.0f}% of the cycle the teeth bear only on an edge.")
+    return Study(values, [plot, found.error_plot(radius)], [edge] if inside < 0.9 else [])

@@ -25,7 +25,8 @@ class Facets:
     """A closed mesh that is within `tolerance` of its part."""
 
     def __init__(self, mesh: trimesh.Trimesh, tolerance: float) -> None:
-        self.vertices, self.faces = np.array(mesh.vertices, dtype=float), np.array(mesh.faces, dtype=np.int64)
+        self.vertices = np.array(mesh.vertices, dtype=float)
+        self.faces = np.array(mesh.faces, dtype=np.int64)
         self.tolerance = max(tolerance, 1e-9 * mesh.scale)
         self.manifold = as_manifold(self.vertices, self.faces)
         self.size, self._box = mesh.scale, mesh.bounds
@@ -63,7 +64,8 @@ class MeshGauge:
         found = [(*self.measure(angle), float(angle)) for angle in angles]
         gaps = np.array([each[0] for each in found])
         for level in range(1, refinements + 1):
-            worst, step = min(found, key=lambda each: each[0])[2], (angles[1] - angles[0]) / 2**level
+            worst = min(found, key=lambda each: each[0])[2]
+            step = (angles[1] - angles[0]) / 2**level
             found += [(*self.measure(angle), angle) for angle in (worst - step, worst + step)]
         gap, place, angle = min(found, key=lambda each: each[0])
         return Reading(gaps, gap, angle, self._narrowest(angle, gap) if place is None else place, self.uncertainty)
@@ -128,7 +130,8 @@ def _lowest(
         values = height(np.concatenate([centers, points]))
         idle = 0 if values.min() < best - precision / 4 else idle + 1
         if values.min() < best:
-            best, place = float(values.min()), np.concatenate([centers, points])[values.argmin()]
+            best = float(values.min())
+            place = np.concatenate([centers, points])[values.argmin()]
         values, points = values[: len(centers)], points[:0]
         hope = values - norm(triangles - centers[:, None]).max(axis=1)
         open_ = np.flatnonzero(hope < best - precision)

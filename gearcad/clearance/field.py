@@ -19,7 +19,9 @@ class Field:
 
     def __init__(self, fitted: SplineSurface, section: Array, facing: complex) -> None:
         """`section` is the body's axial section and `facing` the way its teeth stand, both as radius + iz."""
-        self.atlas, self.repeat, self.module = Atlas(fitted), fitted.repeat, fitted.module
+        self.atlas = Atlas(fitted)
+        self.repeat = fitted.repeat
+        self.module = fitted.module
         self._out = -1 if fitted.internal else 1
         atlas = self.atlas
         rows = int(norm(np.diff(atlas.rail, axis=0)).sum() / (_SEED_SPACING[1] * self.module * atlas.bands)) + 2
@@ -150,7 +152,9 @@ class Field:
         """One step toward the nearest point of a patch: u, v, the offset from there, and the normal."""
         at, along_u, along_v, bend = jet
         offset = points - at
-        uu, uv, vv = dot(along_u, along_u) + 1e-300, dot(along_u, along_v), dot(along_v, along_v)
+        uu = dot(along_u, along_u) + 1e-300
+        uv = dot(along_u, along_v)
+        vv = dot(along_v, along_v)
         if not flat:
             uu = uu + np.maximum(-dot(offset, bend), -0.7 * (uu - uv**2 / vv))
         to_u, to_v = dot(offset, along_u), dot(offset, along_v)

@@ -11,7 +11,8 @@ def in_phase(mechanism: Mechanism) -> tuple[float, int]:
     """The input angle by which the second body must lead to be centered in its play, and -1 if it turns the
     wrong way.
     """
-    gauge, cycle = Gauges(mechanism).meshes(mechanism.pairs[0], USUAL), mechanism.cycle
+    gauge = Gauges(mechanism).meshes(mechanism.pairs[0], USUAL)
+    cycle = mechanism.cycle
     leads = np.arange(12) * cycle / 12
     volumes = np.array([gauge.overlap(0, lead).volume() for lead in leads])
     # Several leads may be free. The best is the one that lies farthest from the overlaps.

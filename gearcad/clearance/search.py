@@ -148,7 +148,8 @@ class Search:
     def sections(self, angles: Array, rows: Array) -> Array:
         """(row, angle): the least gap of the first tooth in each section. An overlap is as deep as it is there."""
         v, angle, column = (each.ravel() for each in np.meshgrid(rows, angles, np.arange(len(self._u)), indexing="ij"))
-        at, none = np.stack([self._u[column], v, angle, 0 * v], axis=1), np.zeros(len(v), dtype=int)
+        at = np.stack([self._u[column], v, angle, 0 * v], axis=1)
+        none = np.zeros(len(v), dtype=int)
         step = np.outer(self._u_step[column] / 2, np.eye(4)[U])
         points = self._seen(self.own.atlas.point(self._patch[column], at[:, U], v), none, angle, none)
         probes = Probes(

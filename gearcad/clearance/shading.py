@@ -9,6 +9,7 @@ from gearcad.clearance.gauges import USUAL, Gauges
 from gearcad.clearance.result import CheckResult
 from gearcad.geometry import Array, norm
 from gearcad.model import Body
+from gearcad.numerics import significant
 
 _BUDGET = 70_000  # points that are measured, about
 _MOST_POSES = 24
@@ -35,7 +36,7 @@ class Shading:
 
 def shade(gauges: Gauges, result: CheckResult) -> Shading:
     mechanism, worst = gauges.mechanism, np.radians(result.pairs[0].input_angle)
-    reach = float(f"{max(result.min_clearance, 0) + 0.15 * mechanism.module:.1g}")
+    reach = significant(max(result.min_clearance, 0) + 0.15 * mechanism.module, 1)
     reach *= 2 if reach < result.min_clearance + 0.05 * mechanism.module else 1
     sides: dict[tuple[str, int], list[tuple[Body, int]]] = {}
     near = {pair.bodies for pair in result.pairs if not pair.fit and pair.min_clearance < reach}
@@ -104,21 +105,19 @@ def _on_teeth(
         gaps[pose[~known], tooth[~known]] = len(table) + np.arange((~known).sum())
         table = np.concatenate([table, found[~known]])
     return Skin(
-        body.name,
-        vertices,
-        faces,
-        own.repeat.matrix(1),
-        [np.flatnonzero(row >= 0) for row in gaps],
-        [table[row[row >= 0]] for row in gaps],
+        body=body.name,
+        vertices=vertices,
+        faces=faces,
+        step=own.repeat.matrix(1),
+        teeth=[np.flatnonzero(row >= 0) for row in gaps],
+        gaps=[table[row[row >= 0]] for row in gaps],
     )
 
 
 def _on_facets(gauges: Gauges, body: Body, others: list[tuple[Body, int]], angles: Array, reach: float) -> Skin:
     """The facets that come within reach, divided until their vertices can show the gap."""
-    mesh, meshes = (
-        gauges.facets(body.part, USUAL, False),
-        [(other, gauges.facets(other.part, USUAL, False)) for other, _ in others],
-    )
+    mesh = gauges.facets(body.part, USUAL, False)
+    meshes = [(other, gauges.facets(other.part, USUAL, False)) for other, _ in others]
 
     def gaps(points: Array, angle: float, signed: bool) -> Array:
         world = body.to_world(points, angle)
@@ -139,4 +138,11 @@ def _on_facets(gauges: Gauges, body: Body, others: list[tuple[Body, int]], angle
         triangles = np.concatenate([triangles[~large], bisected(triangles[large])])
     vertices, faces = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
     found = [gaps(vertices, angle, True)[None] for angle in angles]
-    return Skin(body.name, vertices, faces.reshape(-1, 3), np.eye(4), [np.zeros(1, dtype=int)] * len(angles), found)
+    return Skin(
+        body=body.name,
+        vertices=vertices,
+        faces=faces.reshape(-1, 3),
+        step=np.eye(4),
+        teeth=[np.zeros(1, dtype=int)] * len(angles),
+        gaps=found,
+    )

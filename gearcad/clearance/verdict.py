@@ -29,9 +29,8 @@ def check_mechanism(
     results = []
     for variant, words in [(mechanism.in_case(case), case.words) for case in mechanism.cases] or [(mechanism, "")]:
         gauges.mechanism = variant
-        results.append(
-            (replace(_check(gauges, lambda share: advance(share / max(len(mechanism.cases), 1))), case=words), variant)
-        )
+        result = _check(gauges, lambda share: advance(share / max(len(mechanism.cases), 1)))
+        results.append((replace(result, case=words), variant))
     result, gauges.mechanism = min(results, key=lambda each: (_SEVERITY.index(each[0].verdict), each[0].min_clearance))
     return replace(result, study=study(gauges, result))
 
@@ -125,14 +124,14 @@ def _result(gauges: Gauges, pair: Pair, reading: Reading, engaged: bool) -> Pair
     else:
         verdict = Verdict.CLEAR if reading.least > reading.uncertainty else Verdict.TOUCHING
     return PairResult(
-        (pair.first, pair.second),
-        pair.fit,
-        verdict,
-        reading.least,
-        reading.uncertainty,
-        float(np.degrees(reading.angle)),
-        tuple(reading.place.tolist()),
-        volume,
-        tuple(reading.gaps.tolist()),
-        float(np.degrees(pair.cycle or gauges.mechanism.cycle)),
+        bodies=(pair.first, pair.second),
+        fit=pair.fit,
+        verdict=verdict,
+        min_clearance=reading.least,
+        uncertainty=reading.uncertainty,
+        input_angle=float(np.degrees(reading.angle)),
+        place=tuple(reading.place.tolist()),
+        overlap_volume=volume,
+        gaps=tuple(reading.gaps.tolist()),
+        cycle=float(np.degrees(pair.cycle or gauges.mechanism.cycle)),
     )

@@ -18,9 +18,9 @@ from gearcad.drives.novikov import Novikov
 from gearcad.drives.planetary import Planetary
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
-from gearcad.drives.rules import nearest, written
 from gearcad.drives.worm import Worm
 from gearcad.errors import DesignError
+from gearcad.keys.rules import nearest, written
 
 KINDS: dict[str, type[Drive]] = {
     kind.kind: kind

@@ -9,12 +9,24 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from gearcad.clearance.result import CheckResult, Study
-from gearcad.drives import cylindrical, involute_teeth
-from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import PerGear, each, resolved, vary
-from gearcad.drives.rules import Number
-from gearcad.errors import Change, Infeasible, ProfileFault, Vary
-from gearcad.model import Body, Mechanism, Notice, Pair
+from gearcad.drives.base import Drive
+from gearcad.errors import Change, Infeasible, ProfileFault, Remedy, Vary
+from gearcad.keys.gears import (
+    ADDENDUM,
+    BACKLASH,
+    DEDENDUM,
+    DIAMETRAL_PITCH,
+    MODULE,
+    PAIR_TEETH,
+    ROOT_RADIUS,
+    TIP_SHORTENING,
+    module_of,
+)
+from gearcad.keys.per_gear import PerGear, each, resolved, vary
+from gearcad.keys.rules import Number
+from gearcad.model import Body, Mechanism, Pair
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.shop import standard_gears
 from gearcad.profiles.involute import Gear
 
 if TYPE_CHECKING:
@@ -22,33 +34,26 @@ if TYPE_CHECKING:
 
 
 class AngledPair(Drive):
-    module: Annotated[float | None, cylindrical.MODULE] = None
-    diametral_pitch: Annotated[float | None, replace(cylindrical.DIAMETRAL_PITCH, doc="In place of the module.")] = None
-    teeth: Annotated[tuple[int, ...], cylindrical.PAIR_TEETH]
+    module: Annotated[float | None, MODULE] = None
+    diametral_pitch: Annotated[float | None, replace(DIAMETRAL_PITCH, doc="In place of the module.")] = None
+    teeth: Annotated[tuple[int, ...], PAIR_TEETH]
     pressure_angle: Annotated[float, Number("In the normal section.", 20, 10, 35, "degrees")] = 20.0
     profile_shift: Annotated[PerGear | None, Number("By default 0.", [0, 0], -3, 3, "modules", counts=(2,))] = None
-    backlash: Annotated[float, cylindrical.BACKLASH] = 0.0
-    addendum: Annotated[PerGear, involute_teeth.ADDENDUM] = 1.0
-    dedendum: Annotated[PerGear, involute_teeth.DEDENDUM] = 1.25
-    root_radius: Annotated[PerGear | None, involute_teeth.ROOT_RADIUS] = None
+    backlash: Annotated[float, BACKLASH] = 0.0
+    addendum: Annotated[PerGear, ADDENDUM] = 1.0
+    dedendum: Annotated[PerGear, DEDENDUM] = 1.25
+    root_radius: Annotated[PerGear | None, ROOT_RADIUS] = None
     tip_shortening: Annotated[
-        PerGear | Literal["auto"], replace(involute_teeth.TIP_SHORTENING, doc="Auto keeps the bottom clearance.")
+        PerGear | Literal["auto"], replace(TIP_SHORTENING, doc="Auto keeps the bottom clearance.")
     ] = "auto"
 
     def _gears(
         self, sheet: Sheet, shifts: Sequence[float], helix_angles: Sequence[float] = (0, 0)
     ) -> tuple[float, list[Gear]]:
         """The module, and the gears before their tips are shortened."""
-        module = sheet.values["module"] = sheet.resolved["module"] = cylindrical.module_of(
-            self.module, self.diametral_pitch
-        )
+        module = sheet.values["module"] = sheet.resolved["module"] = module_of(self.module, self.diametral_pitch)
         sheet.resolved["profile_shift"] = list(shifts)
-        addenda, dedenda, radii = (each(key, getattr(self, key), 2) for key in ("addendum", "dedendum", "root_radius"))
-        angle, thinning = math.radians(self.pressure_angle), self.backlash / 2 / module
-        return module, [
-            Gear(self.teeth[i], angle, helix_angles[i], shifts[i], addenda[i], dedenda[i], radii[i], thinning)
-            for i in (0, 1)
-        ]
+        return module, standard_gears(self, self.teeth, [module] * 2, helix_angles, shifts)
 
     def _shortened(self, sheet: Sheet, gears: list[Gear], automatic: float = 0.0) -> list[Gear]:
         cuts = [automatic] * 2 if self.tip_shortening == "auto" else each("tip_shortening", self.tip_shortening, 2)
@@ -60,14 +65,15 @@ class AngledPair(Drive):
         return [replace(gear, addendum=gear.addendum - cut) for gear, cut in zip(gears, cuts, strict=True)]
 
     @contextmanager
-    def _blame(self, name: str, index: int, key: str, *first: Vary | Change) -> Iterator[None]:
+    def _blamed(self, name: str, index: int, key: str, *first: Remedy) -> Iterator[None]:
         """Refuse a gear that cannot be cut. `first` are the remedies of this kind of drive, for `key`."""
         try:
             yield
         except ProfileFault as fault:
             addenda, dedenda = (each(key, getattr(self, key), 2) for key in ("addendum", "dedendum"))
-            lower, shallower = vary("addendum", addenda, index, 0.2), vary("dedendum", dedenda, index, 0.4)
-            blamed: dict[str, tuple[str, list[Vary | Change]]] = {
+            lower = vary("addendum", addenda, index, 0.2)
+            shallower = vary("dedendum", dedenda, index, 0.4)
+            blamed: dict[str, tuple[str, list[Remedy]]] = {
                 "pointed": (f"addendum and {key}", [*first, lower, Vary("backlash", self.backlash, 0.0)]),
                 "closed": ("dedendum", [shallower, Vary("pressure_angle", self.pressure_angle, 10.0), *first]),
                 "root_radius": ("root_radius", [Change({"root_radius": None})]),
@@ -86,12 +92,14 @@ class AngledPair(Drive):
             [first, wheel],
             sheet.values["module"],
             [Pair(first.name, "wheel")],
-            2 * math.pi / self.teeth[0],
-            "wheel",
+            cycle=2 * math.pi / self.teeth[0],
+            output="wheel",
             steps=16,
         )
 
     def _study(self, gauges: Gauges, result: CheckResult) -> Study:
+        from gearcad.clearance.contact import contact_study
+
         return contact_study(gauges, result)
 
 
@@ -99,21 +107,3 @@ def warn_of_undercut(sheet: Sheet, name: str) -> None:
     sheet.warn(
         "undercut", f"The {name} is undercut, which weakens its root. More teeth, shift or pressure_angle avoid it."
     )
-
-
-def contact_study(gauges: Gauges, result: CheckResult) -> Study:
-    """A pair turned into touch: its transmission error, and where on the second gear's flank it bears."""
-    from gearcad.clearance.contact import pattern, trace
-
-    mechanism = gauges.mechanism
-    found = trace(gauges, mechanism.pairs, side=1) if result.passed else None
-    if found is None:
-        return Study()
-    radius = mechanism.bodies[1].part.values["reference_diameter"] / 2
-    plot, inside = pattern(gauges, found)
-    values = {
-        "transmission_error": float(found.error(radius).max() - found.error(radius).min()),
-        "contact_on_flank_percent": 100 * inside,
-    }
-    edge = Notice("edge_contact", f"For {100 * (1 - inside):.0f}% of the cycle the teeth bear only on an edge.")
-    return Study(values, [plot, found.error_plot(radius)], [edge] if inside < 0.9 else [])

@@ -3,44 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import ValidationError
 
 from gearcad.clearance.result import CheckResult, Study, Verdict
-from gearcad.drives.advice import Design, key_faults, refusal
-from gearcad.drives.rules import Keys, Number, Table, Text
 from gearcad.errors import Change, DesignError, Infeasible, Vary
+from gearcad.keys.advice import Design, key_faults, refusal
+from gearcad.keys.rules import Keys, Number, Table, Text, written
 from gearcad.model import Mechanism, Notice, Part, Values
+from gearcad.parts.sheet import Sheet
 
 if TYPE_CHECKING:
     from gearcad.clearance.gauges import Gauges
     from gearcad.solids.shapes import Assembly
 
 MOST_FACETS = 10_000_000  # in one part: 500 MB of STL
-
-
-@dataclass
-class Sheet:
-    """A drive's data sheet, filled in as the drive is laid out."""
-
-    resolved: Design = field(default_factory=dict)  # the keys that were derived
-    values: Values = field(default_factory=dict)
-    warnings: list[Notice] = field(default_factory=list)
-    notes: list[Notice] = field(default_factory=list)
-    kept: Any = None  # whatever of the layout the drive's study needs
-
-    def resolve_in(self, table: str, given: Keys | None, **found: Any) -> None:
-        """Keys of a part's table that were derived."""
-        self.resolved[table] = dict(given or {}) | found
-
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code, message))
-
-    def note(self, code: str, message: str) -> None:
-        self.notes.append(Notice(code, message))
 
 
 class Drive(Keys):
@@ -142,6 +121,14 @@ class Drive(Keys):
         """Refuse a key that has nothing to act on."""
         if getattr(self, key) != type(self).model_fields[key].default and not applies:
             raise Infeasible(key, f"applies only with {where}", Change({key: None}), code="idle")
+
+    def _chosen(self, sheet: Sheet, **values: Any) -> None:
+        """Enter the values that some keys have come to, and tell of those that the design left open."""
+        open_keys = {key: value for key, value in values.items() if getattr(self, key) is None}
+        sheet.resolved |= {key: open_keys.get(key, getattr(self, key)) for key in values}
+        if open_keys:
+            listed = ", ".join(f"{key} = {written(value)}" for key, value in open_keys.items())
+            sheet.note("solved", f"Chosen to suit: {listed}.")
 
     def _chord_error(self, sheet: Sheet, module: float) -> float:
         """The tolerance of the meshes."""

@@ -7,15 +7,19 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from gearcad.drives import cylindrical
 from gearcad.drives.angled import AngledPair, warn_of_undercut
-from gearcad.drives.base import Sheet
-from gearcad.drives.cylindrical import PerGear, each
-from gearcad.drives.features import BoreKeys, BoreTable, Stock, bored
-from gearcad.drives.rules import Number, Table, millimeters
-from gearcad.errors import Change, Infeasible, Vary
+from gearcad.errors import Change, Infeasible, Remedy, Vary
 from gearcad.geometry import Array, rotation, translation, xy
+from gearcad.keys.gears import BACKLASH, MODULE, face_widths
+from gearcad.keys.per_gear import PerGear, each
+from gearcad.keys.rules import Number, Table, millimeters
+from gearcad.keys.tables import BoreKeys, BoreTable
 from gearcad.model import Body, Mechanism, Part, Values
+from gearcad.numerics import significant
+from gearcad.parts.features import bored
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.stock import Stock
+from gearcad.parts.wheels import hand_of, warn_of_thin_tip
 from gearcad.profiles.bevel import Cone, bevel_patches, bevel_section
 from gearcad.profiles.involute import Gear
 from gearcad.shape import Shape
@@ -28,7 +32,7 @@ class Bevel(AngledPair):
     kind: ClassVar[str] = "bevel"
     template: ClassVar[dict[str, Any]] = {"module": 2, "teeth": [20, 40], "face_width": 14, "backlash": 0.1}
 
-    module: Annotated[float | None, replace(cylindrical.MODULE, doc="Transverse, at the wheel's outer end.")] = None
+    module: Annotated[float | None, replace(MODULE, doc="Transverse, at the wheel's outer end.")] = None
     face_width: Annotated[float, millimeters("Of the wheel, along its pitch cone.", 14)]
     shaft_angle: Annotated[float, Number("Between the axes.", 90, 5, 175, "degrees")] = 90.0
     spiral_angle: Annotated[
@@ -38,7 +42,7 @@ class Bevel(AngledPair):
         PerGear | None,
         Number("Equal and opposite; one number is the pinion's.", [0.3, -0.3], -1.5, 1.5, "modules", counts=(2,)),
     ] = None
-    backlash: Annotated[float, replace(cylindrical.BACKLASH, doc="Total transverse play at the outer end.")] = 0.0
+    backlash: Annotated[float, replace(BACKLASH, doc="Total transverse play at the outer end.")] = 0.0
     mounting_distance: Annotated[
         PerGear | None,
         Number(
@@ -75,13 +79,14 @@ class Bevel(AngledPair):
             crown = math.degrees(math.acos(-min(z1, z2) / max(z1, z2)))
             problem = f"would turn a gear inside out; it must be at most {crown:.4f}°, which makes a crown gear"
             raise Infeasible("shaft_angle", problem, Change({"shaft_angle": math.floor(crown * 1e4) / 1e4}))
-        outer, width = z1 / (2 * math.sin(first)), cylindrical.face_widths(self.face_width, 1, module)[0]
+        outer = z1 / (2 * math.sin(first))
+        width = face_widths(self.face_width, 1, module)[0]
         if width > module * outer / 2:
             problem = (
                 f"is wider than its cone allows: it must be at most {module * outer / 2:.4f} mm, half the cone distance"
             )
             raise Infeasible(
-                "face_width", problem, Change({"face_width": float(f"{0.3 * module * outer:.2g}")}), code="cone"
+                "face_width", problem, Change({"face_width": significant(0.3 * module * outer, 2)}), code="cone"
             )
         if width > 0.35 * module * outer:
             sheet.warn(
@@ -101,17 +106,17 @@ class Bevel(AngledPair):
     def _gear(self, sheet: Sheet, index: int, gear: Gear, cone: Cone) -> tuple[Part, float]:
         """The part, and its root radius."""
         name, module = ("pinion", "wheel")[index], sheet.values["module"]
-        with self._blame(name, index, "profile_shift", *self._other_shifts(sheet)):
+        with self._blamed(name, index, "profile_shift", *self._other_shifts(sheet)):
             section, fillet = bevel_section(gear, cone)
         if section.looped:
             warn_of_undercut(sheet, name)
         corner = section.flank[0].ends()[0]
         tip = 2 * np.angle(corner) * math.sin(abs(corner) / cone.outer) * math.cos(cone.spiral)
-        cylindrical.warn_of_thin_tip(sheet, name, tip * cone.outer)
+        warn_of_thin_tip(sheet, name, tip * cone.outer)
         sizes = {"profile_shift": gear.shift, "tip_thickness": float(module * tip * cone.inner)}
         return self._on_blank(sheet, index, cone, bevel_patches(section, cone), (0.0, 1.0), sizes), fillet
 
-    def _other_shifts(self, sheet: Sheet) -> list[Vary | Change]:
+    def _other_shifts(self, sheet: Sheet) -> list[Remedy]:
         shift = sheet.resolved["profile_shift"][0]
         return [Vary("profile_shift", shift, toward) for toward in (-0.3, 0.7)]
 
@@ -147,7 +152,7 @@ class Bevel(AngledPair):
             [placed(patch) for patch in patches], Circle(self.teeth[index]), module, breaks=breaks, skirts=skirts
         )
         outer = 2 * module * cone.at(np.array(cone.outer), np.array([0, tip[0], root[0]])).real
-        values = {"teeth": self.teeth[index], **cylindrical.hand(cone.spiral), "pitch_angle": math.degrees(cone.angle)}
+        values = {"teeth": self.teeth[index], **hand_of(cone.spiral), "pitch_angle": math.degrees(cone.angle)}
         values |= {"spiral_angle": abs(math.degrees(cone.spiral))} | dict(
             zip(("reference_diameter", "tip_diameter", "root_diameter"), outer.tolist(), strict=True)
         )

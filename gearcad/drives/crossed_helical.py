@@ -7,16 +7,18 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from gearcad.drives import cylindrical
 from gearcad.drives.angled import AngledPair
-from gearcad.drives.base import Sheet
-from gearcad.drives.cylindrical import Blank, PerGear, each
-from gearcad.drives.involute_teeth import GearShop, InvoluteKeys, InvoluteTable
-from gearcad.drives.rules import Number, Table, millimeters
 from gearcad.errors import Change, Infeasible
-from gearcad.geometry import Array, first_root, rotation, translation
+from gearcad.geometry import Array, rotation, translation
+from gearcad.keys.gears import FACE_WIDTH, HELIX_ANGLE, face_widths
+from gearcad.keys.per_gear import PerGear, each
+from gearcad.keys.rules import Number, Table, millimeters
+from gearcad.keys.tables import InvoluteKeys, InvoluteTable
 from gearcad.model import Body, Mechanism
-from gearcad.profiles.inspection import base_helix_cosine
+from gearcad.numerics import first_root
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.shop import GearShop
+from gearcad.parts.wheels import Blank
 from gearcad.profiles.involute import Gear, involute
 
 
@@ -33,12 +35,12 @@ class CrossedHelical(AngledPair):
     }
 
     helix_angle: Annotated[
-        PerGear | None, replace(cylindrical.HELIX_ANGLE, doc="Of each gear; positive is right-handed.", counts=(2,))
+        PerGear | None, replace(HELIX_ANGLE, doc="Of each gear; positive is right-handed.", counts=(2,))
     ] = None
     shaft_angle: Annotated[
         float | None, Number("In place of helix_angle, which is then the same for both.", 90, -160, 160, "degrees")
     ] = None
-    face_width: Annotated[PerGear, cylindrical.FACE_WIDTH]
+    face_width: Annotated[PerGear, FACE_WIDTH]
     center_distance: Annotated[
         float | None, millimeters("Where the pair is mounted; by default the tight mesh.", 76)
     ] = None
@@ -52,7 +54,8 @@ class CrossedHelical(AngledPair):
         shortened = self._shortened(
             sheet, gears, max(sum(gear.reference_radius + gear.shift for gear in gears) - tight, 0)
         )
-        widths, distance = cylindrical.face_widths(self.face_width, 2, module), self.center_distance or module * tight
+        widths = face_widths(self.face_width, 2, module)
+        distance = self.center_distance or module * tight
         shop = GearShop(sheet, module, self._chord_error(sheet, module), ("pinion", "wheel"), gears)
         teeth = [shop.external(i, gears[i].addendum - shortened[i].addendum) for i in (0, 1)]
         pinion, wheel = (
@@ -93,7 +96,7 @@ class CrossedHelical(AngledPair):
 
     def _tight_mesh(self, gears: Sequence[Gear]) -> tuple[float, float]:
         """The center distance in modules and the shaft angle, at which one rack fits both gears without play."""
-        cosines = [base_helix_cosine(gear) for gear in gears]
+        cosines = [gear.base_helix_cosine for gear in gears]
         wanted = sum(
             gear.teeth * involute(gear.transverse_pressure_angle) + 2 * gear.shift * math.tan(gear.pressure_angle)
             for gear in gears
@@ -101,7 +104,7 @@ class CrossedHelical(AngledPair):
 
         def miss(sine: Array) -> Any:  # of that rack's normal pressure angle
             angles = [np.arcsin(sine / cosine) for cosine in cosines]
-            return sum(gear.teeth * (np.tan(angle) - angle) for gear, angle in zip(gears, angles, strict=True)) - wanted
+            return sum(gear.teeth * involute(angle) for gear, angle in zip(gears, angles, strict=True)) - wanted
 
         sine = first_root(miss, 1e-6, 0.99999 * min(cosines), rounds=6)
         if sine is None:

@@ -6,14 +6,28 @@ import math
 from typing import Annotated, Any, ClassVar
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import cylindrical, roller_parts
-from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.features import BoreKeys, BoreTable, RimKeys, RimTable, SeatKeys, SeatTable, Stock, bored
-from gearcad.drives.mounts import FIT
-from gearcad.drives.pin_output import OUTPUT_PINS, PIN_DIAMETER, Orbiting
-from gearcad.drives.rules import Number, Table, millimeters
+from gearcad.drives.base import Drive
 from gearcad.errors import Infeasible, ProfileFault, Vary
+from gearcad.keys.gears import face_widths
+from gearcad.keys.rules import Number, Table, millimeters
+from gearcad.keys.tables import BoreKeys, BoreTable, RimKeys, RimTable, SeatKeys, SeatTable
 from gearcad.model import Mechanism, Pair, Part
+from gearcad.numerics import significant
+from gearcad.parts.features import bored
+from gearcad.parts.motions import FIT
+from gearcad.parts.pin_output import OUTPUT_PINS, PIN_DIAMETER, Orbiting
+from gearcad.parts.rollers import (
+    CLEARANCE,
+    caged_rollers,
+    fitting_roller,
+    least_seat,
+    need_more_rollers,
+    need_room,
+    normal_gap,
+    roller_centers,
+)
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.stock import Stock
 from gearcad.profiles.orbits import Orbit
 from gearcad.profiles.satellite import Satellite, roller_satellite
 from gearcad.shape import Shape
@@ -32,7 +46,7 @@ class Cycloid(Drive):
     pin_diameter: Annotated[float | None, millimeters("By default, one that does not undercut.", 8)] = None
     eccentricity: Annotated[float | None, millimeters("By default 0.6 of that at which the path loops.", 2)] = None
     face_width: Annotated[float | None, millimeters("Of each disc; by default a tenth of the pin circle.", 8)] = None
-    clearance: Annotated[float | None, roller_parts.CLEARANCE] = None
+    clearance: Annotated[float | None, CLEARANCE] = None
     discs: Annotated[int, Number("A second one balances the first.", 2, 1, 2, whole=True)] = 1
     output_pins: Annotated[int | None, OUTPUT_PINS] = None
     output_pin_diameter: Annotated[float | None, PIN_DIAMETER] = None
@@ -43,22 +57,19 @@ class Cycloid(Drive):
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         lobes, count = self.teeth
-        roller_parts.need_more_rollers(lobes, count)
+        need_more_rollers(lobes, count)
         circle, module = self.pin_circle_diameter / 2, self.pin_circle_diameter / count
-        width = cylindrical.face_widths(self.face_width or float(f"{circle / 5:.3g}"), 1, module)[0]
-        clearance, tolerance = roller_parts.normal_gap(self.clearance, module), self._chord_error(sheet, module)
-        throw = self.eccentricity or float(f"{0.6 * circle * (count - lobes) / count:.2g}")
+        width = face_widths(self.face_width or significant(circle / 5, 3), 1, module)[0]
+        clearance, tolerance = normal_gap(self.clearance, module), self._chord_error(sheet, module)
+        throw = self.eccentricity or significant(0.6 * circle * (count - lobes) / count, 2)
         orbit = Orbit(lobes, count, eccentricity=throw)
         teeth, diameter = self._teeth(orbit, clearance, width)
         solved = {"pin_diameter": diameter, "eccentricity": throw, "face_width": width}
-        sheet.resolved |= solved | {"clearance": clearance}
-        if chosen := [f"{key} = {value:g}" for key, value in solved.items() if getattr(self, key) is None]:
-            sheet.note("solved", f"Chosen to suit: {', '.join(chosen)}.")
+        self._chosen(sheet, **solved)
+        sheet.resolved["clearance"] = clearance
 
         root, tip = teeth.radii(0)
-        seat = bored(
-            Stock("disc", self.disc, root, 0, width, module), max(0.36 * root, roller_parts.least_seat(throw, module))
-        )
+        seat = bored(Stock("disc", self.disc, root, 0, width, module), max(0.36 * root, least_seat(throw, module)))
         values = {
             "teeth": lobes,
             "tip_diameter": 2 * tip,
@@ -72,14 +83,22 @@ class Cycloid(Drive):
             sheet, self.discs, self.output_pins, self.output_pin_diameter, (self.eccentric, self.output_disc)
         )
         span = -5 * FIT * module, self.discs * (width + 5 * FIT * module)
-        centers = roller_parts.places(circle, count)
-        housing, *pins = roller_parts.caged_rollers(
+        centers = roller_centers(circle, count)
+        housing, *pins = caged_rollers(
             ("housing", "pin"), self.housing, centers, diameter / 2, tip + throw, span, tolerance
         )
         sheet.values |= {"ratio": -lobes / (count - lobes), "module": module, **solved, "clearance": clearance}
         pairs = [Pair(body.name, pin.name) for body in moving[: self.discs] for pin in pins]
         pairs += [*fits, *(Pair(body.name, "housing", fit=True) for body in (*moving, *pins))]
-        return Mechanism([*moving, housing, *pins], module, pairs, 2 * math.pi / count, "output_disc", 2 * math.pi, 6)
+        return Mechanism(
+            [*moving, housing, *pins],
+            module,
+            pairs,
+            cycle=2 * math.pi / count,
+            output="output_disc",
+            period=2 * math.pi,
+            steps=6,
+        )
 
     def _teeth(self, orbit: Orbit, clearance: float, width: float) -> tuple[Satellite, float]:
         circle, throw = self.pin_circle_diameter / 2, orbit.eccentricity
@@ -87,11 +106,12 @@ class Cycloid(Drive):
         if throw < clearance + 0.01 * module:
             problem = "is too small: the lobes would be no taller than the clearance, and slip past the pins"
             raise Infeasible("eccentricity", problem, Vary("eccentricity", throw, module / 3), code="small")
-        diameter, less = self.pin_diameter or min(1.4 * module, circle / 4), Vary("eccentricity", throw, module / 20)
+        diameter = self.pin_diameter or min(1.4 * module, circle / 4)
+        less = Vary("eccentricity", throw, module / 20)
         try:
             if self.pin_diameter is None:
-                diameter = roller_parts.fitting_roller(orbit, circle, diameter, clearance, (0, width))
-            roller_parts.need_room("pin_diameter", diameter, 2 * circle, orbit.wheel_teeth)
+                diameter = fitting_roller(orbit, circle, diameter, clearance, (0, width))
+            need_room("pin_diameter", diameter, 2 * circle, orbit.wheel_teeth)
             return roller_satellite(orbit, circle, diameter / 2 + clearance, (0, width)), diameter
         except ProfileFault as fault:
             problem = str(fault).replace("rollers", "pins")

@@ -6,14 +6,14 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from gearcad.drives import cylindrical
 from gearcad.drives.angled import warn_of_undercut
-from gearcad.drives.base import Sheet
 from gearcad.drives.bevel import Bevel
-from gearcad.drives.rules import Number, millimeters
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry import Array, rotation, translation
+from gearcad.keys.rules import Number, millimeters
 from gearcad.model import Body, Mechanism
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.wheels import warn_of_thin_tip
 from gearcad.profiles.generated import generated_teeth, tabulated
 from gearcad.profiles.hypoid import LEVEL, cutting_wheel, on_pinion, pinion_cut, pitch_cones
 
@@ -44,7 +44,7 @@ class Hypoid(Bevel):
         if crowning > module / 10:
             raise Infeasible("crowning", f"must be at most module / 10, {module / 10:g} mm", Change({"crowning": None}))
         wheel, wheel_fillet = self._gear(sheet, 1, gears[1], cone)
-        with self._blame("pinion", 0, "offset", Vary("offset", self.offset, 0.0), *self._other_shifts(sheet)):
+        with self._blamed("pinion", 0, "offset", Vary("offset", self.offset, 0.0), *self._other_shifts(sheet)):
             pair = pitch_cones(cone, (z1, z2), math.radians(self.shaft_angle), self.offset / module)
 
             def height(v: Array) -> Array:
@@ -68,7 +68,7 @@ class Hypoid(Bevel):
             )
         if teeth.undercut:
             warn_of_undercut(sheet, "pinion")
-        cylindrical.warn_of_thin_tip(sheet, "pinion", teeth.tip_thickness * cone.outer / cone.inner)
+        warn_of_thin_tip(sheet, "pinion", teeth.tip_thickness * cone.outer / cone.inner)
         sizes = {"profile_shift": gears[0].shift, "tip_thickness": module * teeth.tip_thickness}
         pinion = self._on_blank(sheet, 0, pair.pinion, teeth.patches, teeth.breaks, sizes)
         sheet.resolved["mounting_distance"] = backs = [part.values["mounting_distance"] for part in (pinion, wheel)]

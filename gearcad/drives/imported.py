@@ -8,13 +8,15 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import cylindrical
-from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.files import FilePart, file_part, read_bodies, refuse_tolerance
-from gearcad.drives.rules import File, Keys, Number, Table, Text, millimeters
+from gearcad.drives.base import Drive
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry import Array, norm, rotation_about, translation, unit
+from gearcad.keys.gears import PAIR_TEETH
+from gearcad.keys.rules import File, Keys, Number, Table, Text, millimeters
 from gearcad.model import Body, Mechanism, Pair
+from gearcad.numerics import significant
+from gearcad.parts.files import FilePart, bodies_in, file_part, refuse_tolerance
+from gearcad.parts.sheet import Sheet
 
 _VECTOR: dict[str, Any] = {"low": -1e7, "high": 1e7, "counts": (3,), "single": False}
 
@@ -39,7 +41,7 @@ class Imported(Drive):
         "wheel": {"file": "output/spur-pair/spur-pair-wheel.stl"},
     }
 
-    teeth: Annotated[tuple[int, ...], cylindrical.PAIR_TEETH]
+    teeth: Annotated[tuple[int, ...], PAIR_TEETH]
     center_distance: Annotated[
         float | None,
         millimeters("Moves the wheel to this distance from the pinion's axis; by default it stays as in its file.", 60),
@@ -50,14 +52,14 @@ class Imported(Drive):
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         from gearcad.clearance.phasing import in_phase
 
-        refuse_tolerance(self)
+        refuse_tolerance(self.tolerance)
         tables = [FileKeys.model_validate(each) for each in (self.pinion, self.wheel)]
         parts = [self._part(sheet, name, keys) for name, keys in zip(("pinion", "wheel"), tables, strict=True)]
-        origins, axes = np.array([keys.origin for keys in tables]), unit(np.array([keys.axis for keys in tables]))
+        origins = np.array([keys.origin for keys in tables])
+        axes = unit(np.array([keys.axis for keys in tables]))
         radius = float(norm(np.cross(parts[0].facets[0] - origins[0], axes[0])).max())
-        module = (
-            2 * radius / (self.teeth[0] + 2) if self.teeth[0] > 4 else radius / 8
-        )  # a worm's few starts tell nothing
+        # A worm's few starts tell nothing of its size.
+        module = 2 * radius / (self.teeth[0] + 2) if self.teeth[0] > 4 else radius / 8
         moved, distance = self._spacing(origins, axes, module)
         crossing = math.degrees(math.asin(min(float(norm(np.cross(*axes))), 1)))
         if crossing > 1e-6:
@@ -66,7 +68,8 @@ class Imported(Drive):
             )
 
         def gear(index: int, speed: float, start: float = 0.0) -> Body:
-            to_axis, back = translation(*-origins[index]), translation(*origins[index] + index * moved)
+            to_axis = translation(*-origins[index])
+            back = translation(*origins[index] + index * moved)
             return Body(
                 parts[index].name,
                 parts[index],
@@ -74,13 +77,14 @@ class Imported(Drive):
             )
 
         along = 1 if axes[0] @ axes[1] >= 0 else -1
-        speed, pitch = -along * self.teeth[0] / self.teeth[1], 2 * math.pi / self.teeth[1]
+        speed = -along * self.teeth[0] / self.teeth[1]
+        pitch = 2 * math.pi / self.teeth[1]
         mechanism = Mechanism(
             [gear(0, 1), gear(1, speed)],
             module,
             [Pair("pinion", "wheel")],
-            2 * math.pi / self.teeth[0],
-            "wheel",
+            cycle=2 * math.pi / self.teeth[0],
+            output="wheel",
             steps=12,
         )
         lead, sense = in_phase(mechanism)
@@ -99,7 +103,7 @@ class Imported(Drive):
     def _part(self, sheet: Sheet, name: str, keys: FileKeys) -> FilePart:
         if not any(keys.axis):
             raise Infeasible(f"{name}.axis", "must have a direction", Change({f"{name}.axis": [0, 0, 1]}))
-        bodies = read_bodies(Path(keys.file))
+        bodies = bodies_in(Path(keys.file))
         chosen = [body for body in bodies if keys.body in (None, body.name)]
         if len(chosen) != 1:
             names = [body.name for body in bodies]
@@ -118,7 +122,7 @@ class Imported(Drive):
                 raise Infeasible(
                     "center_distance",
                     problem,
-                    Change({"center_distance": float(f"{module * sum(self.teeth) / 2:.4g}")}),
+                    Change({"center_distance": significant(module * sum(self.teeth) / 2, 4)}),
                 )
             return np.zeros(3), float(norm(offset))
         sideways = np.eye(3)[abs(axes[0]).argmin()]

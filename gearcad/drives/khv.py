@@ -6,16 +6,20 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import cylindrical, roller_parts
-from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.cylindrical import Blank, PerGear, each
-from gearcad.drives.features import BoreKeys, BoreTable, RimKeys, RimTable, SeatKeys, SeatTable
-from gearcad.drives.involute_teeth import GearShop, warn_of_contact_ratio
-from gearcad.drives.mounts import turning
-from gearcad.drives.pin_output import OUTPUT_PINS, PIN_DIAMETER, Orbiting
-from gearcad.drives.rules import Number, Table, millimeters
+from gearcad.drives.base import Drive
 from gearcad.errors import Change, Infeasible, ProfileFault
+from gearcad.keys.gears import BACKLASH, MODULE, face_widths
+from gearcad.keys.per_gear import PerGear, each
+from gearcad.keys.rules import Number, Table, millimeters
+from gearcad.keys.tables import BoreKeys, BoreTable, RimKeys, RimTable, SeatKeys, SeatTable
 from gearcad.model import Body, Mechanism, Pair
+from gearcad.numerics import significant
+from gearcad.parts.motions import turning
+from gearcad.parts.pin_output import OUTPUT_PINS, PIN_DIAMETER, Orbiting
+from gearcad.parts.rollers import least_seat, need_more_rollers
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.shop import GearShop, warn_of_contact_ratio
+from gearcad.parts.wheels import Blank
 from gearcad.profiles import pairs
 from gearcad.profiles.close_mesh import CloseMesh
 from gearcad.profiles.involute import Gear, Tooth, closely_cut_ring, external_tooth
@@ -30,7 +34,7 @@ class KHV(Drive):
     kind: ClassVar[str] = "khv"
     template: ClassVar[dict[str, Any]] = {"module": 1, "teeth": [60, 61], "face_width": 8, "backlash": 0.04}
 
-    module: Annotated[float, cylindrical.MODULE]
+    module: Annotated[float, MODULE]
     teeth: Annotated[
         tuple[int, ...], Number("Satellite, then ring.", [60, 61], 12, 1000, whole=True, counts=(2,), single=False)
     ]
@@ -52,7 +56,7 @@ class KHV(Drive):
             "Of tooth and space together, before backlash; auto leaves no play.", 0, -1, 2.5, "modules", words=("auto",)
         ),
     ] = "auto"
-    backlash: Annotated[float, cylindrical.BACKLASH] = 0.0
+    backlash: Annotated[float, BACKLASH] = 0.0
     output_pins: Annotated[int | None, OUTPUT_PINS] = None
     output_pin_diameter: Annotated[float | None, PIN_DIAMETER] = None
     satellite: Annotated[SeatTable, Table("Its bore is the bearing seat.", {}, SeatKeys)] = None
@@ -62,8 +66,8 @@ class KHV(Drive):
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         module, (own, other) = self.module, self.teeth
-        roller_parts.need_more_rollers(own, other)
-        width = cylindrical.face_widths(self.face_width or float(f"{module * other / 10:.3g}"), 1, module)[0]
+        need_more_rollers(own, other)
+        width = face_widths(self.face_width or significant(module * other / 10, 3), 1, module)[0]
         mesh, tolerance = self._mesh(sheet), self._chord_error(sheet, module)
         thinning = float(mesh.thinning) if self.tooth_thinning == "auto" else self.tooth_thinning
         if self.tooth_thinning == "auto":
@@ -74,13 +78,13 @@ class KHV(Drive):
             Gear(
                 count,
                 mesh.pressure_angle,
-                0,
-                shift,
-                mesh.addendum - side * mesh.equalizing,
-                mesh.addendum + 0.25,
-                None,
-                (thinning + self.backlash / module) / 2,
-                side < 0,
+                helix_angle=0,
+                shift=shift,
+                addendum=mesh.addendum - side * mesh.equalizing,
+                dedendum=mesh.addendum + 0.25,
+                root_radius=None,
+                thinning=(thinning + self.backlash / module) / 2,
+                internal=side < 0,
             )
             for count, shift, side in zip(self.teeth, mesh.shifts, (1, -1), strict=True)
         ]
@@ -88,12 +92,10 @@ class KHV(Drive):
         if teeth[0].section.looped:
             sheet.warn("undercut", "The satellite is undercut. A larger pressure_angle or profile_shift avoids it.")
 
-        orbit, root = (
-            Orbit(own, other, eccentricity=module * mesh.center_distance),
-            module * gears[0].root_circle_radius,
-        )
+        orbit = Orbit(own, other, eccentricity=module * mesh.center_distance)
+        root = module * gears[0].root_circle_radius
         shop = GearShop(sheet, module, tolerance, ("satellite", "ring"), [gears[0], teeth[1].gear])
-        seat = max(0.4 * root, roller_parts.least_seat(orbit.eccentricity, module))
+        seat = max(0.4 * root, least_seat(orbit.eccentricity, module))
         satellite = shop.wheel(0, teeth[0], Blank("satellite", self.satellite, width, seat=seat)).part
         ring = Body(
             "ring",
@@ -119,7 +121,13 @@ class KHV(Drive):
         sheet.kept = float(mesh.thinning)
         checked = [Pair("satellite", "ring"), *fits, Pair("ring", "output_disc", fit=True)]
         return Mechanism(
-            [moving[0], ring, *moving[1:]], module, checked, 2 * math.pi / other, "output_disc", 2 * math.pi, 12
+            [moving[0], ring, *moving[1:]],
+            module,
+            checked,
+            cycle=2 * math.pi / other,
+            output="output_disc",
+            period=2 * math.pi,
+            steps=12,
         )
 
     def _mesh(self, sheet: Sheet) -> CloseMesh:
@@ -139,10 +147,8 @@ class KHV(Drive):
         degrees, addendum, shift, more, equalizing = (each.ravel() for each in grid)
         teeth = self.teeth[0], self.teeth[1]
         meshes = CloseMesh(teeth, np.radians(degrees), addendum, (shift, shift + more), equalizing)
-        sound, open_keys = (
-            meshes.is_sound(self.backlash / self.module),
-            [key for key in _SOLVED if getattr(self, key) is None],
-        )
+        sound = meshes.is_sound(self.backlash / self.module)
+        open_keys = [key for key in _SOLVED if getattr(self, key) is None]
         # Standard tools, little shift and little thinning are worth a few degrees each.
         cost = (
             np.degrees(meshes.working_angle)
@@ -165,22 +171,16 @@ class KHV(Drive):
                 "teeth" if len(open_keys) == len(_SOLVED) else "profile_shift", problem, *remedies, code="no mesh"
             )
         i = int(np.nanargmin(cost))
-        found = [
-            float(degrees[i]),
-            float(addendum[i]),
-            shifts or [float(shift[i]), round(float(shift[i] + more[i]), 6)],
-            float(equalizing[i]),
-        ]
-        sheet.resolved |= dict(zip(_SOLVED, found, strict=True))
-        if open_keys:
-            sheet.note("solved", f"Chosen to suit: {', '.join(f'{key} = {sheet.resolved[key]}' for key in open_keys)}.")
-        return CloseMesh(
-            teeth,
-            math.radians(degrees[i]),
-            float(addendum[i]),
-            tuple(sheet.resolved["profile_shift"]),
-            float(equalizing[i]),
+        pair = float(shift[i]), round(float(shift[i] + more[i]), 6)
+        pair = (shifts[0], shifts[1]) if shifts else pair
+        self._chosen(
+            sheet,
+            pressure_angle=float(degrees[i]),
+            addendum=float(addendum[i]),
+            profile_shift=list(pair),
+            equalizing_shift=float(equalizing[i]),
         )
+        return CloseMesh(teeth, math.radians(degrees[i]), float(addendum[i]), pair, float(equalizing[i]))
 
     def _cut(self, gears: list[Gear]) -> list[Tooth]:
         try:

@@ -8,14 +8,18 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import roller_parts
-from gearcad.drives.base import Drive, Sheet
-from gearcad.drives.features import BoltKeys, BoltTable, BoreKeys, BoreTable, Stock, bored, drilled
-from gearcad.drives.mounts import Pose, turning
-from gearcad.drives.rules import Number, Table, millimeters
+from gearcad.drives.base import Drive
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry import Array, rotation
+from gearcad.keys.rules import Number, Table, millimeters
+from gearcad.keys.tables import BoltKeys, BoltTable, BoreKeys, BoreTable
 from gearcad.model import Body, Mechanism, Pair, Part
+from gearcad.numerics import significant
+from gearcad.parts.features import bored, drilled
+from gearcad.parts.motions import Pose, turning
+from gearcad.parts.rollers import CLEARANCE, crank_shaft, normal_gap
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.stock import Stock
 from gearcad.profiles.face_wheel import Crown, face_wheel
 from gearcad.shape import Feature, Shape, turned
 from gearcad.surface import ToothSurface
@@ -54,7 +58,7 @@ class Precession2KH(Drive):
     roller_angle: Annotated[
         float | None, Number("Half that of a roller's cone; solved by default.", 2.5, 0.1, 10, "degrees")
     ] = None
-    clearance: Annotated[float | None, roller_parts.CLEARANCE] = None
+    clearance: Annotated[float | None, CLEARANCE] = None
     satellite: Annotated[BoreTable, Table("Its bore is the bearing seat.", {}, BoreKeys)] = None
     crank: Annotated[BoreTable, Table("The input shaft.", {}, BoreKeys)] = None
 
@@ -64,7 +68,7 @@ class Precession2KH(Drive):
     def _lay_out(self, sheet: Sheet) -> Mechanism:
         z1, z2, z3, z4 = self._teeth(sheet)
         outer, axoid = self.cone_distance, math.radians(self.axoid_angle)
-        width = sheet.resolved["face_width"] = self.face_width or float(f"{outer / 5:.3g}")
+        width = sheet.resolved["face_width"] = self.face_width or significant(outer / 5, 3)
         if not outer / 100 <= width <= outer / 3:
             raise Infeasible(
                 "face_width",
@@ -73,7 +77,7 @@ class Precession2KH(Drive):
             )
         module = 2 * outer * math.cos(axoid) / max(z2, z3)
         tolerance = self._chord_error(sheet, module)
-        clearance = sheet.resolved["clearance"] = roller_parts.normal_gap(self.clearance, module)
+        clearance = sheet.resolved["clearance"] = normal_gap(self.clearance, module)
         crowns, surfaces = self._wheels(sheet, (z2, z3), width, clearance, module)
         nutation = crowns[0].nutation
 
@@ -112,9 +116,7 @@ class Precession2KH(Drive):
         rollers = [Body(f"roller_{i}", roller, riding(place)) for i, place in enumerate(lower + upper, 1)]
         reach = 1.3 * max(wheel.part.values["mounting_distance"] for wheel in wheels)
         journal = [(rotation(nutation, axis=1), -hub, hub)]
-        crank = roller_parts.crank(
-            "crank", self.crank, ("satellite.bore", seat), journal, (-reach, reach), module, tolerance
-        )
+        crank = crank_shaft("crank", self.crank, ("satellite.bore", seat), journal, (-reach, reach), module, tolerance)
 
         sheet.values |= {
             "ratio": z2 * z4 / (z2 * z4 - z1 * z3),
@@ -130,7 +132,7 @@ class Precession2KH(Drive):
         pairs += [Pair("crank", wheel.name, fit=True) for wheel in wheels]
         bodies = [*wheels, Body("satellite", satellite, nutating), *rollers, crank]
         cycle = 2 * math.pi / min(z1, z1 * z3 / z2)
-        return Mechanism(bodies, module, pairs, cycle, "output_wheel", 2 * math.pi, 4)
+        return Mechanism(bodies, module, pairs, cycle=cycle, output="output_wheel", period=2 * math.pi, steps=4)
 
     def _teeth(self, sheet: Sheet) -> tuple[int, ...]:
         if self.teeth is None:
@@ -161,9 +163,9 @@ class Precession2KH(Drive):
     ) -> tuple[list[Crown], list[ToothSurface]]:
         axoid, outer = math.radians(self.axoid_angle), self.cone_distance
         # The path loops at a nutation of about 1 / (z tan δ).
-        nutation = self.nutation_angle or float(f"{min(math.degrees(0.55 / (max(counts) * math.tan(axoid))), 7):.2g}")
+        nutation = self.nutation_angle or significant(min(math.degrees(0.55 / (max(counts) * math.tan(axoid))), 7), 2)
         touching = math.degrees(math.asin(math.cos(axoid) * math.sin(math.pi / max(counts))))
-        size = self.roller_angle or float(f"{min(0.5 * touching, 6):.2g}")
+        size = self.roller_angle or significant(min(0.5 * touching, 6), 2)
         less = Vary("nutation_angle", nutation, nutation / 10)
         if size > 0.9 * touching:
             problem = f"makes the rollers touch each other; it must be at most {0.9 * touching:.3f}°"
@@ -180,7 +182,7 @@ class Precession2KH(Drive):
                 break
             except ProfileFault as fault:
                 if fault.code == "undercut" and self.roller_angle is None and size > 0.15:
-                    size = float(f"{0.8 * size:.2g}")
+                    size = significant(0.8 * size, 2)
                 elif fault.code == "undercut":
                     raise Infeasible("roller_angle", str(fault), Vary("roller_angle", size, 0.1), less) from None
                 else:
@@ -192,13 +194,7 @@ class Precession2KH(Drive):
                         Vary("axoid_angle", self.axoid_angle, 10.0),
                         code=fault.code,
                     ) from None
-        sheet.resolved |= {"nutation_angle": nutation, "roller_angle": size}
-        if chosen := [
-            f"{key} = {sheet.resolved[key]:g}"
-            for key in ("nutation_angle", "roller_angle")
-            if getattr(self, key) is None
-        ]:
-            sheet.note("solved", f"Chosen to suit: {', '.join(chosen)}.")
+        self._chosen(sheet, nutation_angle=nutation, roller_angle=size)
         return crowns, surfaces
 
     def _satellite(
@@ -215,10 +211,13 @@ class Precession2KH(Drive):
         A hub and a rim, joined by a web, each carry one end of every roller. The rollers go in through the rim.
         The wheels nutate about the center, so hub and rim keep inside and outside the spheres that they sweep.
         """
-        axoid, taper, gap = crown.axoid_angle, math.tan(crown.roller_angle), 0.1 * module
+        axoid = crown.axoid_angle
+        taper = math.tan(crown.roller_angle)
+        gap = 0.1 * module
         spread = 1.5 * crown.roller_angle  # of the faces that the rollers sit in
         farthest = max(abs(complex(*wheel.skirts[0])) for wheel in wheels if wheel.skirts)
-        hub, rim = (inner - gap) * math.cos(spread), max(farthest, self.cone_distance / math.cos(crown.nutation)) + gap
+        hub = (inner - gap) * math.cos(spread)
+        rim = max(farthest, self.cone_distance / math.cos(crown.nutation)) + gap
         start, journal = hub + gap / 2, rim * taper
         stub, outside = 0.6 * hub * taper, rim + 3 * journal
         web = axoid - 2 * crown.nutation - 0.02  # the wheels' tips rise almost this far toward the middle plane

@@ -8,22 +8,25 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives import cylindrical
 from gearcad.drives.angled import AngledPair, warn_of_undercut
-from gearcad.drives.base import Sheet
-from gearcad.drives.cylindrical import each
-from gearcad.drives.features import BoreKeys, BoreTable, GearKeys, GearTable, Stock, bored
-from gearcad.drives.rules import Choice, Number, Table, millimeters
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry import Array, rotation, translation, xyz
+from gearcad.keys.gears import BACKLASH, MODULE, PAIR_TEETH, face_widths
+from gearcad.keys.per_gear import each
+from gearcad.keys.rules import Choice, Number, Size, Table, millimeters
+from gearcad.keys.tables import BoreKeys, BoreTable, GearKeys, GearTable
 from gearcad.model import Body, Mechanism, Part
+from gearcad.numerics import significant
+from gearcad.parts.features import bored
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.stock import Stock
+from gearcad.parts.wheels import THIN_TIP, warn_of_thin_tip
 from gearcad.profiles.generated import GeneratedTeeth, generated_teeth
 from gearcad.profiles.involute import Gear
 from gearcad.profiles.worm import Screw, hobbed, thread_section
 from gearcad.shape import Shape
 from gearcad.surface import Circle, ToothSurface, helical_surface
 
-Length = float | None
 # The worm's own Z runs along Y, and its +X faces the wheel.
 _ACROSS = np.array([[-1.0, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 
@@ -34,25 +37,25 @@ class Worm(AngledPair):
     kind: ClassVar[str] = "worm"
     template: ClassVar[dict[str, Any]] = {"module": 2, "teeth": [2, 40], "worm_diameter": 22, "backlash": 0.1}
 
-    module: Annotated[float | None, replace(cylindrical.MODULE, doc="Axial module of the worm.")] = None
+    module: Annotated[float | None, replace(MODULE, doc="Axial module of the worm.")] = None
     teeth: Annotated[
         tuple[int, ...],
-        replace(cylindrical.PAIR_TEETH, doc="Starts, then the wheel's teeth.", example=[2, 40], high=1000),
+        replace(PAIR_TEETH, doc="Starts, then the wheel's teeth.", example=[2, 40], high=1000),
     ]
-    worm_diameter: Annotated[Length, millimeters("Of its reference cylinder; by default 11 modules.", 22)] = None
-    face_width: Annotated[Length, millimeters("Of the wheel; by default what the worm can wrap.", 14)] = None
-    worm_length: Annotated[Length, millimeters("Of the thread; by default it outreaches the wheel's tips.", 32)] = None
-    shaft_diameter: Annotated[Length, millimeters("Of the worm's two ends; by default 0.8 of its root.", 12)] = None
-    shaft_length: Annotated[Length, millimeters("Of each end; by default the worm's diameter.", 20)] = None
+    worm_diameter: Annotated[Size, millimeters("Of its reference cylinder; by default 11 modules.", 22)] = None
+    face_width: Annotated[Size, millimeters("Of the wheel; by default what the worm can wrap.", 14)] = None
+    worm_length: Annotated[Size, millimeters("Of the thread; by default it outreaches the wheel's tips.", 32)] = None
+    shaft_diameter: Annotated[Size, millimeters("Of the worm's two ends; by default 0.8 of its root.", 12)] = None
+    shaft_length: Annotated[Size, millimeters("Of each end; by default the worm's diameter.", 20)] = None
     outside_diameter: Annotated[
-        Length, millimeters("To which the wheel is turned; by default a module over its throat.", 86)
+        Size, millimeters("To which the wheel is turned; by default a module over its throat.", 86)
     ] = None
     worm_profile: Annotated[
         str,
         Choice("Straight in the axial section, or an involute helicoid.", "archimedean", ("archimedean", "involute")),
     ] = "archimedean"
     hand: Annotated[str, Choice("Of the worm.", "right", ("right", "left"))] = "right"
-    backlash: Annotated[float, replace(cylindrical.BACKLASH, doc="Total axial play; each part gives half.")] = 0.0
+    backlash: Annotated[float, replace(BACKLASH, doc="Total axial play; each part gives half.")] = 0.0
     hob_oversize: Annotated[float, Number("The hob's diameter less the worm's.", 0.5, -100, 1000, "mm")] = 0.0
     friction: Annotated[float, Number("Between the teeth.", 0.05, 0, 0.5)] = 0.05
     worm_speed: Annotated[float, Number("For the sliding speed.", 1450, 0.001, 1e6, "rpm")] = 1450.0
@@ -90,8 +93,8 @@ class Worm(AngledPair):
             starts,
             diameter / 2 / module,
             gears[0].pressure_angle,
-            self.worm_profile == "involute",
-            1 if self.hand == "right" else -1,
+            involute=self.worm_profile == "involute",
+            hand=1 if self.hand == "right" else -1,
         )
         distance = screw.radius + teeth / 2 + shifts[1]
         wheel, wheel_radius = self._wheel(sheet, screw, gears[1], distance, module, tolerance)
@@ -99,7 +102,8 @@ class Worm(AngledPair):
             sheet, screw, gears[0], wheel.values["outside_diameter"] / 2 / module, distance, module, tolerance
         )
 
-        lead, friction = screw.lead_angle, math.atan(self.friction / math.cos(screw.pressure_angle))
+        lead = screw.lead_angle
+        friction = math.atan(self.friction / math.cos(screw.pressure_angle))
         sheet.values |= {
             "center_distance": module * distance,
             "lead_angle": math.degrees(lead),
@@ -109,9 +113,8 @@ class Worm(AngledPair):
             "self_locking": lead <= friction,
         }
         length, width = worm.values["face_width"], wheel.values["face_width"]
-        start = math.pi / starts - screw.hand * length / 2 / (
-            module * screw.lead
-        )  # a space faces the wheel's first tooth
+        # A space faces the wheel's first tooth.
+        start = math.pi / starts - screw.hand * length / 2 / (module * screw.lead)
 
         def screwing(angle: Array) -> Array:
             return (
@@ -128,19 +131,20 @@ class Worm(AngledPair):
         self, sheet: Sheet, screw: Screw, gear: Gear, reach: float, distance: float, module: float, tolerance: float
     ) -> tuple[Part, float]:
         thicker = Vary("worm_diameter", 2 * module * screw.radius, 6 * module * screw.radius)
-        with self._blame("worm", 0, "worm_diameter", thicker):
+        with self._blamed("worm", 0, "worm_diameter", thicker):
             rack, fillet = screw.rack(1, gear.addendum, gear.dedendum, gear.root_radius, gear.thinning)
             section = thread_section(screw, rack)
         chord = 2 * math.sqrt(max(reach**2 - (distance - screw.radius - gear.addendum) ** 2, 0))
-        length = self.worm_length or float(f"{module * (chord + math.pi / 2):.3g}")
+        length = self.worm_length or significant(module * (chord + math.pi / 2), 3)
         if not math.pi * module <= length <= 200 * module:
             raise Infeasible(
                 "worm_length",
                 f"must be from one pitch, {math.pi * module:.4f} mm, to 200 modules",
                 Change({"worm_length": None}),
             )
-        root, stub = module * (screw.radius - gear.dedendum), self.shaft_length or 2 * module * screw.radius
-        shaft = (self.shaft_diameter or float(f"{1.6 * root:.2g}")) / 2
+        root = module * (screw.radius - gear.dedendum)
+        stub = self.shaft_length or 2 * module * screw.radius
+        shaft = (self.shaft_diameter or significant(1.6 * root, 2)) / 2
         if shaft > root - 0.05 * module:
             raise Infeasible(
                 "shaft_diameter",
@@ -170,19 +174,18 @@ class Worm(AngledPair):
     def _wheel(
         self, sheet: Sheet, screw: Screw, gear: Gear, distance: float, module: float, tolerance: float
     ) -> tuple[Part, float]:
-        throat, hob = screw.radius - gear.addendum, screw.enlarged(self.hob_oversize / 2 / module)
+        throat = screw.radius - gear.addendum
+        hob = screw.enlarged(self.hob_oversize / 2 / module)
         usual = module * min(2 * math.sqrt(2 * screw.radius + 1), 1.3 * screw.radius)
-        widths = [float(f"{usual * 0.85**i:.2g}") for i in range(6)] if self.face_width is None else [self.face_width]
-        width = cylindrical.face_widths(widths[0], 1, module)[0]
+        widths = [significant(usual * 0.85**i, 2) for i in range(6)] if self.face_width is None else [self.face_width]
+        width = face_widths(widths[0], 1, module)[0]
         inner = distance - throat
         if self.outside_diameter and self.outside_diameter < 2 * module * inner:
             problem = f"must be at least the throat's {2 * module * inner:.4f} mm"
             raise Infeasible("outside_diameter", problem, Change({"outside_diameter": None}))
-        narrower, thicker = (
-            Vary("face_width", width, module),
-            Vary("worm_diameter", 2 * module * screw.radius, 6 * module * screw.radius),
-        )
-        with self._blame("wheel", 1, "face_width", narrower, thicker):
+        narrower = Vary("face_width", width, module)
+        thicker = Vary("worm_diameter", 2 * module * screw.radius, 6 * module * screw.radius)
+        with self._blamed("wheel", 1, "face_width", narrower, thicker):
             rack, fillet = hob.rack(-1, gear.addendum + 0.1, gear.dedendum, gear.root_radius, gear.thinning)
             # Horns that would be too thin are turned down, and those that the worm would not reach are left higher.
             horns = (
@@ -193,18 +196,13 @@ class Worm(AngledPair):
             found, faults = [], []
             for width, over in product(widths, horns):
                 try:
-                    found.append(
-                        (
-                            _throated(
-                                screw, hob, rack, gear.teeth, distance, throat, inner + over, width / module, module
-                            ),
-                            width,
-                            over,
-                        )
+                    cut = _throated(
+                        screw, hob, rack, gear.teeth, distance, throat, inner + over, width / module, module
                     )
+                    found.append((cut, width, over))
                 except ProfileFault as fault:
                     faults.append(fault)
-                if found and found[-1][0].tip_thickness > cylindrical.THIN_TIP:
+                if found and found[-1][0].tip_thickness > THIN_TIP:
                     break
             if not found:
                 raise faults[0]
@@ -217,7 +215,7 @@ class Worm(AngledPair):
             )
         if cut.undercut:
             warn_of_undercut(sheet, "wheel")
-        cylindrical.warn_of_thin_tip(sheet, "wheel", cut.tip_thickness)
+        warn_of_thin_tip(sheet, "wheel", cut.tip_thickness)
         sheet.resolved["outside_diameter"] = 2 * module * outside
         root = module * (distance - screw.radius - gear.dedendum)
         stock = Stock("wheel", self.wheel, root, 0, width, module)

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from gearcad.drives import Drive, from_keys
-from gearcad.drives.advice import changed
-from gearcad.drives.files import SUFFIXES, PlacedBodies
+from gearcad.drives.files import PlacedBodies
 from gearcad.errors import DesignError
 from gearcad.formats.text import key_of, read_text, with_plain_keys
+from gearcad.keys.advice import changed
+from gearcad.parts.files import SUFFIXES
 
 REPORT_FORMAT = 1
 

@@ -50,7 +50,8 @@ def svg(shown: Drawing, title: str) -> bytes:
         steps.append("Z")
     box = np.array([[point.real, -point.imag] for point in points]).reshape(-1, 2)
     margin = 0.05 * np.ptp(box)
-    (x, y), (width, height) = box.min(axis=0) - margin, np.ptp(box, axis=0) + 2 * margin
+    x, y = box.min(axis=0) - margin
+    width, height = np.ptp(box, axis=0) + 2 * margin
     title = "".join(letter for letter in title if letter.isprintable())
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.4f}mm" height="{height:.4f}mm" '
@@ -76,7 +77,9 @@ def _arcs(loop: Array, tolerance: float, sag: float) -> list[tuple[complex, floa
     corners = np.r_[np.flatnonzero(turns > 0.5), len(loop)]
     arcs, first = [], 0
     while first < len(loop):
-        good, bad, bulge = first + 1, corners[np.searchsorted(corners, first, side="right")] + 1, 0.0
+        good = first + 1
+        bad = corners[np.searchsorted(corners, first, side="right")] + 1
+        bulge = 0.0
         trial = bad - 1
         while bad - good > 1:
             found = _bulge(points[first : trial + 1], tolerance)

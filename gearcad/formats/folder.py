@@ -7,10 +7,8 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-
-from filelock import FileLock
 
 from gearcad.errors import DesignError
 
@@ -21,10 +19,9 @@ _STAGE = ".gearcad-stage"
 def claimed(folder: Path) -> Iterator[None]:
     """Make the folder and keep other builds out of it. A failure leaves no folder that was not there."""
     new = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
-    key = hashlib.sha256(os.fsencode(os.path.realpath(folder))).hexdigest()[:16]
     try:
-        with FileLock(Path(tempfile.gettempdir()) / f"gearcad-{key}.lock", mode=0o666):
-            folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
+        with _locked(folder):
             yield
     except OSError as error:
         hint = "Earlier output is unchanged. Choose another folder with -o"
@@ -50,6 +47,24 @@ def publish(folder: Path, files: Mapping[str, bytes], outdated: Iterable[str] = 
             _swap(folder, stage, [*outdated, *files])
     finally:
         shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """By the folder itself, which leaves no file behind. Windows and some network drives need a lock file."""
+    with ExitStack() as held:
+        try:
+            import fcntl
+
+            handle = os.open(folder, os.O_RDONLY)
+            held.callback(os.close, handle)
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        except (ImportError, OSError):
+            from filelock import FileLock
+
+            key = hashlib.sha256(os.fsencode(os.path.realpath(folder))).hexdigest()[:16]
+            held.enter_context(FileLock(Path(tempfile.gettempdir()) / f"gearcad-{key}.lock", mode=0o666))
+        yield
 
 
 def _swap(folder: Path, stage: Path, names: list[str]) -> None:

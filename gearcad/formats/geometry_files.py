@@ -1,14 +1,16 @@
 """Every geometry format but STEP, for each part and for the assembly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from gearcad.errors import DesignError
 from gearcad.formats import drawings, meshes
 from gearcad.formats.csv_out import as_csv
 from gearcad.formats.names import step_name
+from gearcad.keys.rules import nearest
 from gearcad.model import Mechanism, Notice
 
 FORMATS = ("step", "stl", "3mf", "glb", "dxf", "svg", "csv", "ply", "sldcrv")
@@ -53,11 +55,22 @@ def geometry_files(name: str, mechanism: Mechanism, formats: Sequence[str], note
                 notes.append(
                     Notice("drawing", f"The drawing of the {key} shows its section at z = {shown.height:g} mm.")
                 )
-            yield from [Made(key, "dxf", drawings.dxf(shown))] if "dxf" in formats else ()
-            yield from [Made(key, "svg", drawings.svg(shown, f"{name}: {key}"))] if "svg" in formats else ()
+            if "dxf" in formats:
+                yield Made(key, "dxf", drawings.dxf(shown))
+            if "svg" in formats:
+                yield Made(key, "svg", drawings.svg(shown, f"{name}: {key}"))
         if "csv" in formats:
             yield Made(key, "csv", as_csv(["x", "y", "z"], part.points()))
         if "ply" in formats:
             yield Made(key, "ply", meshes.ply(part.points()))
         if "sldcrv" in formats:
             yield from (Made(key, "sldcrv", data, piece) for piece, data in meshes.solidworks_curves(part).items())
+
+
+def chosen_formats(formats: str | Iterable[str]) -> list[str]:
+    words = [word.strip().lower() for word in (formats.split(",") if isinstance(formats, str) else formats)]
+    for word in words:
+        if word not in (*FORMATS, "all"):
+            known, example = ", ".join(FORMATS), nearest(word, FORMATS) or "step,stl"
+            raise DesignError(f'--format: "{word}" is not known; it must be {known} or all. --format {example} works.')
+    return [each for each in FORMATS if each in words or "all" in words]

@@ -34,7 +34,9 @@ def scene_file(form: str, meshes: Mapping[str, trimesh.Trimesh], bodies: Placed)
     scene = trimesh.Scene(base_frame=" ")
     for body, name, matrix in bodies:
         scene.geometry[name] = meshes[name]
-        scene.graph.update(body, matrix=_TO_GLTF @ matrix if form == "glb" else matrix, geometry=name)
+        # trimesh takes any node whose name starts so for a camera, and leaves it out.
+        node = f"C{body[1:]}" if body.startswith("camera") else body
+        scene.graph.update(node, matrix=_TO_GLTF @ matrix if form == "glb" else matrix, geometry=name)
     data = scene.export(file_type=form)
     assert isinstance(data, bytes)
     return data

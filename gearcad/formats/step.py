@@ -50,10 +50,10 @@ class _Order:
 class StepWriter:
     """Writes in this process."""
 
-    def start(self, name: str, mechanism: Mechanism, assembly: bool = True) -> Callable[[], Files]:
+    def start(self, name: str, mechanism: Mechanism) -> Callable[[], Files]:
         """Returns the call that waits for the files: one for each part, and the assembly."""
         parts = {key: part._splines for key, part in mechanism.exported.items()}
-        bodies = [(body.name, body.assembled.name, body.matrix(0)) for body in mechanism.bodies if assembly]
+        bodies = [(body.name, body.assembled.name, body.matrix(0)) for body in mechanism.bodies]
         return self._place(_Order(name, parts, bodies))
 
     def close(self) -> None:

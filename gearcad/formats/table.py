@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from gearcad.drives import KINDS, Drive, from_keys
-from gearcad.drives.advice import all_rules, changed
-from gearcad.drives.rules import File, Flag, Number, Rule, Table, Text, nearest
 from gearcad.errors import DesignError
 from gearcad.formats.text import LARGEST_FILE, key_of, read_bytes, read_text
+from gearcad.keys.advice import all_rules, changed
+from gearcad.keys.rules import File, Flag, Number, Rule, Table, Text, nearest
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 MOST_ROWS = 20_000
-_YES, _NO = ("true", "yes", "y", "x", "1", "wahr", "ja", "vrai"), ("false", "no", "n", "0", "falsch", "nein", "faux")
+_YES = ("true", "yes", "y", "x", "1", "wahr", "ja", "vrai")
+_NO = ("false", "no", "n", "0", "falsch", "nein", "faux")
 _SAME_UNIT = ("mm", "deg", "degrees", "°", "-", "", "modules", "nm", "n·m", "mpa", "rpm", "kg/m3", "kg/m³", "n/mm")
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "description")
 _THOUSANDS = r"[-+]?[1-9]\d{0,2}%s\d{3}"
@@ -25,7 +26,7 @@ Cells = list[tuple[int, list[Any]]]
 
 
 @dataclass(frozen=True)
-class Row:
+class TableRow:
     number: int
     keys: dict[str, Any]
     fault: str = ""  # why its cells cannot be read
@@ -36,7 +37,7 @@ class Row:
         return from_keys(self.keys)
 
 
-def read_table(path: Path, encoding: str | None = None) -> list[Row]:
+def read_table(path: Path, encoding: str | None = None) -> list[TableRow]:
     known = {key.replace(".", "_"): key for kind in KINDS.values() for key in all_rules(kind)} | {"kind": "kind"}
 
     def header_of(rows: Cells) -> tuple[int, int]:
@@ -94,7 +95,7 @@ class _Reader:
     columns: list[tuple[str, str]]  # each one's key, and the unit in its header
     marks: set[str]  # the decimal marks that the table plainly uses
 
-    def row(self, number: int, cells: list[Any], path: Path) -> Row:
+    def row(self, number: int, cells: list[Any], path: Path) -> TableRow:
         columns = self.columns + [("", "")] * len(cells)
         given = {key: (cell, unit) for (key, unit), cell in zip(columns, cells, strict=False) if cell not in (None, "")}
         name = given.pop("name", (f"{path.stem[:80]}-{number}",))[0]
@@ -104,7 +105,7 @@ class _Reader:
         }
         given.pop("#", None)
         if "" in given:
-            return Row(
+            return TableRow(
                 number,
                 keys,
                 f"{given[''][0]} stands under no header. A decimal comma or a list "
@@ -115,11 +116,11 @@ class _Reader:
             try:
                 value = self._value(cell, unit, rules.get(key))
             except DesignError as error:
-                return Row(number, keys, f"{key}: {error}")
+                return TableRow(number, keys, f"{key}: {error}")
             keys = changed(
                 keys, {key: str(path.parent.absolute() / str(value)) if isinstance(rules.get(key), File) else value}
             )
-        return Row(number, keys)
+        return TableRow(number, keys)
 
     def _value(self, cell: Any, unit: str, rule: Rule | None) -> Any:
         rule = rule.other if isinstance(rule, Table) else rule
@@ -139,7 +140,8 @@ class _Reader:
             return str(cell) if isinstance(rule, Text) else cell
         if not isinstance(cell, str):
             return f"{cell} {unit}" if unit else cell
-        pieces, slash = [cell], "|/" * (not re.search(r"[a-z\"″]", cell + unit, re.IGNORECASE))
+        pieces = [cell]
+        slash = "|/" * (not re.search(r"[a-z\"″]", cell + unit, re.IGNORECASE))
         if rule.counts:  # a list
             commas = "," if rule.whole or "." in cell else r",\s+"
             spaces = r"|(?<=\d)\s+(?=[-+]?\d[\d.,]*(?:\s+[-+]?\d[\d.,]*)*$)"

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 
 from gearcad.drives import KINDS, Drive
-from gearcad.drives.rules import Keys, Table, written
+from gearcad.keys.rules import Keys, Table, written
 
 
 def new_design(kind: type[Drive]) -> str:

@@ -30,10 +30,10 @@ def triangulate(shape: Shape[ToothSurface], tolerance: float) -> trimesh.Trimesh
 
 def as_manifold(vertices: Array, faces: Array) -> Manifold:
     """In double precision: trimesh's own booleans pass float32, too coarse for microns on a large gear."""
-    body = Manifold(manifold3d.Mesh64(np.array(vertices, dtype=np.float64), np.array(faces, dtype=np.uint64)))
-    if body.status() != manifold3d.Error.NoError:
-        raise ValueError(f"a mesh is not a closed body: {body.status().name}")
-    return body
+    try:
+        return Manifold(manifold3d.Mesh64(np.array(vertices, dtype=np.float64), np.array(faces, dtype=np.uint64)))
+    except manifold3d.ManifoldError as error:
+        raise ArithmeticError(f"a mesh is not a closed body: {error}") from None
 
 
 def arrays(body: Manifold) -> tuple[Array, Array]:

@@ -1,31 +1,22 @@
-"""Read bodies from STL and 3MF files, and close what can be closed without guessing."""
+"""Read bodies from STL and 3MF files."""
 
 import io
+import re
 import zipfile
-from dataclasses import dataclass, field
+import zlib
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import trimesh
 
 from gearcad.errors import DesignError
-from gearcad.geometry import Array, dot, norm, unit
 from gearcad.meshes.bodies import arrays, as_manifold
+from gearcad.meshes.repair import Found, closed
 
 MOST_FACETS = 2_000_000  # in one file
 _TEXT_BYTES = 400  # for a facet of ASCII STL or of 3MF, at most
+_BRACKET = "\ue000"  # stands in for "(" while trimesh reads a 3MF file
 _3MF_UNITS = {"micron": 1e-3, "millimeter": 1.0, "centimeter": 10.0, "inch": 25.4, "foot": 304.8, "meter": 1e3}
-
-
-@dataclass
-class Found:
-    """A body in a file, where the file puts it, in millimeters."""
-
-    name: str
-    vertices: Array
-    faces: Array
-    tolerance: float = 0.0  # of the facets, if they were made here
-    repairs: list[str] = field(default_factory=list)
 
 
 def read_stl(path: Path) -> list[Found]:
@@ -45,12 +36,12 @@ def read_stl(path: Path) -> list[Found]:
         data = head + file.read()
     if not binary and b"endsolid" not in data[-1024:].lower():
         raise DesignError("is cut off: it has no closing endsolid.")
+    data = data[: 84 + 50 * count] if binary else _plain_text(data)
     try:
-        stream = io.BytesIO(data[: 84 + 50 * count] if binary else data.removeprefix(b"\xef\xbb\xbf"))
-        mesh = trimesh.load_mesh(stream, file_type="stl", process=False)
+        mesh = trimesh.load_mesh(io.BytesIO(data), file_type="stl", process=False)
     except (ValueError, IndexError, KeyError) as error:
         raise DesignError(f"is a damaged STL file: {error}.") from None
-    if not binary and len(mesh.faces) != data.lower().count(b"endfacet"):
+    if not binary and len(mesh.faces) != data.count(b"endfacet"):
         raise DesignError("is a damaged STL file: not every facet has three vertices.")
     _limit(len(mesh.faces))
     return _separated(closed(Found(path.stem, mesh.vertices, mesh.faces)))
@@ -58,10 +49,17 @@ def read_stl(path: Path) -> list[Found]:
 
 def read_3mf(path: Path) -> list[Found]:
     try:
-        with zipfile.ZipFile(path) as archive:
-            _limit(sum(each.file_size for each in archive.infolist() if each.filename.endswith(".model")) / _TEXT_BYTES)
-        scene = trimesh.load_scene(path, file_type="3mf", process=False)
-    except (zipfile.BadZipFile, EOFError, SyntaxError, ValueError, LookupError, StopIteration, TypeError) as error:
+        scene = trimesh.load_scene(_plain_3mf(path), file_type="3mf", process=False)
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        SyntaxError,
+        ValueError,
+        LookupError,
+        StopIteration,
+        TypeError,
+    ) as error:
         if isinstance(error, DesignError):
             raise
         raise DesignError(f"is cut off, damaged or no 3MF file ({error}).") from None
@@ -70,40 +68,39 @@ def read_3mf(path: Path) -> list[Found]:
         matrix, name = scene.graph[node]
         mesh = scene.geometry[name].copy().apply_transform(matrix)
         scale = _3MF_UNITS.get(str(mesh.units).removesuffix("s"), 1.0)
-        found.append(Found(path.stem if str(name).isdigit() else str(name), scale * mesh.vertices, mesh.faces))
+        name = path.stem if str(name).isdigit() else str(name).replace(_BRACKET, "(")
+        found.append(Found(name, scale * mesh.vertices, mesh.faces))
     _limit(sum(len(each.faces) for each in found))
     return [closed(each) for each in found]
 
 
-def closed(body: Found) -> Found:
-    """Welded, closed and facing outward; what it took is in `repairs`."""
-    if not len(body.faces):
-        raise DesignError("holds no facets.")
-    if not np.isfinite(body.vertices).all():
-        raise DesignError("has coordinates that are not numbers.")
-    given = trimesh.Trimesh(body.vertices, body.faces, process=False)
-    mesh, repairs = given if given.is_watertight else _welded(given, 0), []
-    if not mesh.is_watertight and len(distinct := mesh.faces[mesh.unique_faces()]) < len(mesh.faces):
-        repairs.append(f"{len(mesh.faces) - len(distinct)} repeated facets were dropped")
-        mesh.faces = distinct
-    if not mesh.is_watertight and len(_open_edges(tight := _welded(mesh, 1e-5 * mesh.scale))) < len(_open_edges(mesh)):
-        repairs.append(f"cracks under {1e-5 * mesh.scale:.2g} mm were closed")
-        mesh = tight
-    if not mesh.is_watertight:
-        edges = _open_edges(mesh)
-        patches = _small_holes(mesh.vertices, edges)
-        mesh = trimesh.Trimesh(mesh.vertices, np.concatenate([mesh.faces, patches]), process=False)
-        if not mesh.is_watertight or abs(mesh.volume) < 1e-9 * mesh.scale**3:
-            fault = f"{len(edges)} open edges" if len(edges) else "edges that more than two facets share"
-            raise DesignError(f"{body.name} is no closed body: it has {fault}. Export it again as a solid.")
-        repairs.append(f"holes with {len(edges)} open edges in all were filled by {len(patches)} facets")
-    if not mesh.is_winding_consistent:
-        repairs.append("facets that faced the wrong way were turned")
-        trimesh.repair.fix_winding(mesh)
-    if mesh.volume < 0:
-        repairs.append("it was turned right side out")
-        mesh.invert()
-    return Found(body.name, np.array(mesh.vertices), np.array(mesh.faces), body.tolerance, repairs)
+def _plain_text(data: bytes) -> bytes:
+    """ASCII STL with no names, in which trimesh would find keywords, and with one kind of line end."""
+    data = data.removeprefix(b"\xef\xbb\xbf").lower().replace(b"\r", b"\n")
+    return re.sub(rb"solid(?:(?!facet\s+normal)[^\n])*", b"solid\n", data)
+
+
+def _plain_3mf(path: Path) -> io.BytesIO:
+    """The file without what makes trimesh lose a body in silence.
+
+    It keeps one of the items that share a part number, and one of the SolidWorks parts whose names agree up to a
+    bracket; and it skips an object that is missing.
+    """
+    stream, used, defined = io.BytesIO(), set[bytes](), set[bytes]()
+    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(stream, "w") as plain:
+        entries = [each for each in archive.infolist() if each.filename.lower().endswith((".model", ".rels"))]
+        _limit(sum(each.file_size for each in entries) / _TEXT_BYTES)
+        for entry in entries:
+            data = archive.read(entry)
+            used.update(re.findall(rb"objectid\s*=\s*[\"'](\d+)", data))
+            defined.update(re.findall(rb"object\s(?:[^<]*?\s)?id\s*=\s*[\"'](\d+)", data))
+            data = re.sub(rb"partnumber\s*=\s*(\"[^\"]*\"|'[^']*')", b"", data)
+            data = re.sub(rb"name\s*=\s*\"[^\"]*", lambda name: name[0].replace(b"(", _BRACKET.encode()), data)
+            plain.writestr(entry.filename, data)
+    if missing := used - defined:
+        raise DesignError(f"is a damaged 3MF file: object {min(missing).decode()} is placed, but missing.")
+    stream.seek(0)
+    return stream
 
 
 def _limit(facets: float) -> None:
@@ -111,44 +108,10 @@ def _limit(facets: float) -> None:
         raise DesignError(f"has more than the {MOST_FACETS:,} facets allowed. Export it with a coarser tolerance.")
 
 
-def _welded(mesh: trimesh.Trimesh, reach: float) -> trimesh.Trimesh:
-    _, first, same = np.unique(mesh.vertices + 0.0, axis=0, return_index=True, return_inverse=True)
-    vertices, faces = mesh.vertices[first], same.ravel()[mesh.faces]
-    if reach:  # only along the cracks
-        from scipy.spatial import cKDTree
-
-        loose = np.unique(_open_edges(trimesh.Trimesh(vertices, faces, process=False)))
-        target = np.arange(len(vertices))
-        if len(loose):
-            target[loose] = [
-                loose[min(near)] for near in cKDTree(vertices[loose]).query_ball_point(vertices[loose], reach)
-            ]
-        faces = target[faces]
-    return trimesh.Trimesh(vertices, faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)], process=False)
-
-
-def _open_edges(mesh: trimesh.Trimesh) -> Array:
-    return mesh.edges[trimesh.grouping.group_rows(mesh.edges_sorted, require_count=1)].reshape(-1, 2)
-
-
-def _small_holes(vertices: Array, edges: Array) -> Array:
-    """Facets for the holes that have only one filling: triangles, and flat convex quadrilaterals."""
-    onward, patches = dict(edges[:, ::-1].tolist()), []
-    while onward and len(onward) <= len(edges):
-        loop = [next(iter(onward))]
-        while (following := onward.pop(loop[-1], None)) not in (None, loop[0]):
-            loop.append(following)
-        points = vertices[loop]
-        normals = unit(np.cross(np.roll(points, -1, axis=0) - points, np.roll(points, 1, axis=0) - points))
-        flat = len(loop) == 4 and dot(normals, normals[0]).min() > 1 - 1e-8 and norm(normals[0]) > 0
-        if following is not None and (len(loop) == 3 or flat):
-            patches += [[loop[0], loop[i], loop[i + 1]] for i in range(1, len(loop) - 1)]
-    return np.array(patches, dtype=np.int64).reshape(-1, 3)
-
-
 def _separated(body: Found) -> list[Found]:
-    """An STL file names no bodies, so each shell is one; unless some shell is a cavity in another."""
+    """An STL file names no bodies, so each shell is one. manifold3d leaves a cavity with the shell around it."""
     shells = as_manifold(body.vertices, body.faces).decompose()
-    if len(shells) < 2 or any(shell.volume() < 0 for shell in shells):
+    if len(shells) < 2:
         return [body]
-    return [Found(f"{body.name}_{i}", *arrays(shell), 0, body.repairs) for i, shell in enumerate(shells, 1)]
+    found = [closed(Found(f"{body.name}_{i}", *arrays(shell))) for i, shell in enumerate(shells, 1)]
+    return [replace(each, repairs=body.repairs + each.repairs) for each in found]

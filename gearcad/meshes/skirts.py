@@ -10,7 +10,8 @@ def skirt(outline: Array, circle: Array, tolerance: float) -> tuple[Array, Array
     """The vertices that it adds, and its triangles over outline, circle and those, in the outline's sense."""
     given = np.concatenate([outline, circle])
     meridian = abs(xy(given)) + 1j * given[:, 2]
-    foot, slope = meridian[-1], (meridian[0] - meridian[-1]) / abs(meridian[0] - meridian[-1])
+    foot = meridian[-1]
+    slope = (meridian[0] - meridian[-1]) / abs(meridian[0] - meridian[-1])
 
     def on_cone(flat: Array) -> Array:
         at = foot + slope * (abs(flat) - foot.real)
@@ -26,7 +27,9 @@ def skirt(outline: Array, circle: Array, tolerance: float) -> tuple[Array, Array
     for _ in range(200):
         ends = np.stack([faces, np.roll(faces, -1, axis=1)], axis=-1)
         keys, edge, uses = np.unique(ends.min(-1) * len(flat) + ends.max(-1), return_inverse=True, return_counts=True)
-        (a, b), edge, plane = np.divmod(keys, len(flat)), edge.reshape(-1, 3), xy(on_cone(flat))
+        a, b = np.divmod(keys, len(flat))
+        edge = edge.reshape(-1, 3)
+        plane = xy(on_cone(flat))
         sag = abs(slope.imag) * (abs(plane[a]) + abs(plane[b]) - abs(plane[a] + plane[b])) / 2
         limit = max(tolerance, 1.1 * sag[uses == 1].max())  # no inner edge can do better than the border beside it
         sag[uses == 1] = 0

@@ -58,7 +58,9 @@ def crown_envelope(edge: Edge, cone: Cone, shift: float) -> Curve:
 
     A point cuts when the great circle along its normal passes through the pitch point.
     """
-    normal_module, sine, cosine = math.cos(cone.spiral), math.sin(cone.angle), math.cos(cone.angle)
+    normal_module = math.cos(cone.spiral)
+    sine = math.sin(cone.angle)
+    cosine = math.cos(cone.angle)
 
     def curve(u: Array) -> Array:
         point, normal = edge(u)
@@ -76,7 +78,16 @@ def crown_rack(gear: Gear, cone: Cone, top: float) -> tuple[list[Edge], float]:
     """The rack of a gear whose heights are in transverse modules, and its root radius in those."""
     scale = math.cos(cone.spiral)
     radius = None if gear.root_radius is None else gear.root_radius / scale
-    normal = Gear(gear.teeth, gear.pressure_angle, 0, 0, top / scale, gear.dedendum / scale, radius, gear.thinning)
+    normal = Gear(
+        gear.teeth,
+        gear.pressure_angle,
+        helix_angle=0,
+        shift=0,
+        addendum=top / scale,
+        dedendum=gear.dedendum / scale,
+        root_radius=radius,
+        thinning=gear.thinning,
+    )
     rack, radius = basic_rack(normal, top / scale)
     return rack, radius * scale
 

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-
-def _involute(angle: Any) -> Any:
-    return np.tan(angle) - angle
+from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, involute
 
 
 @dataclass(frozen=True)
@@ -51,28 +49,30 @@ class CloseMesh:
     @property
     def thinning(self) -> Any:
         """What tooth and space together must give up on their reference circles, for the pair to have no play."""
-        opened = (self.teeth[1] - self.teeth[0]) * (_involute(self.working_angle) - _involute(self.pressure_angle))
+        opened = (self.teeth[1] - self.teeth[0]) * (involute(self.working_angle) - involute(self.pressure_angle))
         return opened - 2 * (self.shifts[1] - self.shifts[0]) * np.tan(self.pressure_angle)
 
     @property
     def tip_margin(self) -> Any:
         """By how much the tips miss each other where their circles cross, in a pair with no play."""
-        (inner, outer), apart, working = self.tip_radii, self.center_distance, _involute(self.working_angle)
-        own = _arccos(outer**2 - inner**2 - apart**2, 2 * inner * apart) + _involute(self.tip_angles[0]) - working
-        ring = _arccos(outer**2 - inner**2 + apart**2, 2 * outer * apart) + _involute(self.tip_angles[1]) - working
+        inner, outer = self.tip_radii
+        apart = self.center_distance
+        working = involute(self.working_angle)
+        own = _arccos(outer**2 - inner**2 - apart**2, 2 * inner * apart) + involute(self.tip_angles[0]) - working
+        ring = _arccos(outer**2 - inner**2 + apart**2, 2 * outer * apart) + involute(self.tip_angles[1]) - working
         return outer * (own * self.teeth[0] / self.teeth[1] - ring)
 
     def tip_thickness(self, gear: int, thinning: Any) -> Any:
         side, alpha, tip = (1, -1)[gear], self.pressure_angle, self.tip_angles[gear]
         width = np.pi / 2 + side * 2 * self.shifts[gear] * np.tan(alpha) - thinning
-        return 2 * self.tip_radii[gear] * (width / self.teeth[gear] + side * (_involute(alpha) - _involute(tip)))
+        return 2 * self.tip_radii[gear] * (width / self.teeth[gear] + side * (involute(alpha) - involute(tip)))
 
     def is_sound(self, backlash: float) -> Any:
         """The tips pass, contact does not break, no tip is thin, and the ring's tips meet the satellite's involute."""
         alpha, thinning = self.pressure_angle, (self.thinning + backlash) / 2
         base = self.teeth[1] / 2 * np.cos(alpha)
         start = base * np.tan(self.tip_angles[1]) - self.center_distance * np.sin(self.working_angle)
-        flank_end = self.shifts[0] - self.addendum - 0.25 + 0.38 * (1 - np.sin(alpha))
+        flank_end = self.shifts[0] - self.addendum - 0.25 + STANDARD_ROOT_RADIUS * (1 - np.sin(alpha))
         form = self.teeth[0] / 2 * np.sin(alpha) + flank_end / np.sin(alpha)
         thinnest = np.minimum(self.tip_thickness(0, thinning), self.tip_thickness(1, thinning))
         return (

@@ -31,7 +31,8 @@ class Crown:
         roller = np.array([math.cos(self.axoid_angle), 0, -math.sin(self.axoid_angle)])
         axis = transform(tilt @ rotation(-stage), roller)
         path = unit(np.cross(np.array([0, 0, 1.0]) - spin * tilt[..., :3, 2], axis))
-        side, (cosine, sine) = np.cross(path, axis), (math.cos(self.roller_angle), math.sin(self.roller_angle))
+        side = np.cross(path, axis)
+        cosine, sine = (math.cos(self.roller_angle), math.sin(self.roller_angle))
         return cosine * axis + sine * side, cosine * side - sine * axis, path
 
     def check(self) -> None:

@@ -57,7 +57,7 @@ class Teeth:
     def form_radius(self) -> float:
         """Where the flexspline's fillet begins. At a large shift that is far above the rack's own."""
         gear = self.flexspline
-        height = gear.shift - DEDENDUM + STANDARD_ROOT_RADIUS * (1 - math.sin(gear.pressure_angle))
+        height = gear.shift - gear.flank_depth(STANDARD_ROOT_RADIUS)
         return math.hypot(gear.reference_radius + height, height / math.tan(gear.pressure_angle))
 
     @property
@@ -104,17 +104,18 @@ class Teeth:
     def outline(self, depths: Array, rows: Array) -> Array:
         """Both flanks at depths under the tip: (row, 1, point)."""
         radius = np.maximum(self.tip_radius(rows)[:, None] - depths, self.flexspline.base_radius)
-        side = radius * np.exp(1j * (half_angles(self.flexspline, radius) - self.thinning(rows)[:, None]))
+        side = radius * np.exp(1j * (self.flexspline.half_angles(radius) - self.thinning(rows)[:, None]))
         return np.concatenate([side, side.conj()], axis=1)[:, None]
 
     def intrusion(self, points: Array) -> Array:
         """How far points seen from a space lie behind the ring's involute, along its normal."""
-        return self.ring.base_radius * (np.angle(points) - half_angles(self.ring, abs(points)))
+        return self.ring.base_radius * (np.angle(points) - self.ring.half_angles(abs(points)))
 
     def gaps(self, angles: Array, rows: Array = ROWS, depths: Array | None = None) -> Array:
         """The least gap (row, angle) of the tooth's points from the ring's flank, tip and tip corner."""
         depths = np.linspace(0, 1.8, 181) if depths is None else depths
-        points, tip = self.in_ring(self.outline(depths, rows), angles, rows), self.ring.tip_radius
+        points = self.in_ring(self.outline(depths, rows), angles, rows)
+        tip = self.ring.tip_radius
         corner = tip * np.exp(1j * self.ring.half_angle(tip))
         flank, under = -self.intrusion(points), tip - abs(points)
         # A point's foot on the flank lies farther out than the point itself, by its gap times the flank's sine.
@@ -127,8 +128,3 @@ class Teeth:
         """Over the cycle and the face. The tips pass each other in an instant, so they are followed finely."""
         tips = self.gaps(np.linspace(0, np.pi / 2, 3601), depths=np.zeros(1))
         return float(min(tips.min(), self.gaps(np.linspace(0, np.pi / 2, 91)).min()))
-
-
-def half_angles(gear: Gear, radius: Array) -> Array:
-    roll = np.sqrt(np.maximum((radius / gear.base_radius) ** 2 - 1, 0))
-    return gear.base_half_angle - roll + np.arctan(roll)

@@ -15,7 +15,8 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebfit, chebval, chebvander
 
 from gearcad.errors import ProfileFault
-from gearcad.geometry import Array, first_root
+from gearcad.geometry import Array
+from gearcad.numerics import falling_roots, first_root
 from gearcad.profiles.section import trimmed
 from gearcad.surface import Curve, Patch
 
@@ -60,10 +61,8 @@ def generated_teeth(
     if thickness.min() < 0.01:
         where = "mid-face" if 0.1 < _ROWS[thickness.argmin()] < 0.9 else "an end of the face"
         raise ProfileFault("pointed", f"its teeth come to a point at {where}")
-    neck = np.angle(sides[1].fillet(_ROWS[::4, None], _ROWS[::8])).min(axis=0) - np.angle(
-        sides[-1].fillet(_ROWS[::4, None], _ROWS[::8])
-    ).max(axis=0)
-    if neck.min() <= 0:
+    fillets = {side: np.angle(sides[side].fillet(_ROWS[::4, None], _ROWS[::8])) for side in sides}
+    if (fillets[1].min(axis=0) <= fillets[-1].max(axis=0)).any():
         raise ProfileFault("severed", "the undercut cuts its teeth right through")
     if np.angle(sides[-1].fillet(foot, _ROWS) / sides[1].fillet(foot, _ROWS) * np.exp(2j * np.pi / teeth)).min() < 1e-6:
         raise ProfileFault("closed", "its tooth spaces close before they reach the root")
@@ -83,7 +82,9 @@ class _Side:
     """One flank and its fillet, with where each starts and ends as smooth functions of v in each band."""
 
     def __init__(self, cut: Cut, side: int, tip: Callable[[Array], Array], breaks: tuple[float, ...]) -> None:
-        self._cut, self._side, self._inner = partial(cut, side), side, np.array(breaks[1:-1])
+        self._cut = partial(cut, side)
+        self._side = side
+        self._inner = np.array(breaks[1:-1])
         self._limits: list[list[Chebyshev]] = []
         self.undercut = False
         for low, high in pairwise(breaks):
@@ -104,9 +105,8 @@ class _Side:
     def fillet(self, u: Array, v: Array) -> Array:
         start = self._limit(2, v)
         points = self._cut(FILLET, start + u * (1 - start), v)
-        if (
-            self.undercut
-        ):  # what is left of the fit of the crossing, some millionths of a module, is spread over the fillet
+        if self.undercut:
+            # What is left of the fit of the crossing, some millionths of a module, is spread over the fillet.
             points = points + (1 - u) * (self.flank(np.array(1.0), v) - self._cut(FILLET, start, v))
         return points
 
@@ -127,15 +127,13 @@ class _Side:
         return pieces[0].end, pieces[1].start
 
     def _at_tip(self, tip: Array, ends: Array, rows: Array) -> Array:
-        low, high, column = np.zeros_like(rows), ends, np.arange(len(rows))
-        for level in range(4):
-            u = np.linspace(low, high, 33)
-            over = abs(self._cut(FLANK, u, rows)) - tip
-            if level == 0 and not ((over[0] > 0) & (over[-1] < -0.02)).all():
-                raise ProfileFault("no_flank", "its flank does not reach from its fillet to its tip all along the face")
-            i = np.clip(32 - (over[::-1] > 0).argmax(axis=0), 0, 31)
-            low, high, before, after = u[i, column], u[i + 1, column], over[i, column], over[i + 1, column]
-        return low + (high - low) * before / (before - after)
+        def over(u: Array) -> Array:
+            return abs(self._cut(FLANK, u, rows)) - tip
+
+        starts = np.zeros_like(rows)
+        if not ((over(starts) > 0) & (over(ends) < -0.02)).all():
+            raise ProfileFault("no_flank", "its flank does not reach from its fillet to its tip all along the face")
+        return falling_roots(over, starts, ends)
 
 
 def tabulated(cut: Cut) -> Cut:

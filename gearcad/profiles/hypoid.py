@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gearcad.errors import ProfileFault
-from gearcad.geometry import Array, first_root, rotation, transform, transform_back, xy, xyz
+from gearcad.geometry import Array, rotation, transform, transform_back, xy, xyz
+from gearcad.numerics import first_root
 from gearcad.profiles import tips
 from gearcad.profiles.bevel import Cone, crown_envelope, crown_rack
 from gearcad.profiles.generated import FLANK, Cut
@@ -18,7 +19,7 @@ LEVEL = 1000.0  # a section's modulus on the pinion's pitch cone; it only has to
 
 
 @dataclass(frozen=True)
-class Hypoid:
+class PitchCones:
     wheel: Cone
     pinion: Cone
     placement: Array  # 4 x 4: the pinion's cone in the wheel's frame, with the mean point on the +X side of both
@@ -26,7 +27,7 @@ class Hypoid:
     offset_angle: float  # between the two cones' generators at the mean point
 
 
-def pitch_cones(wheel: Cone, teeth: tuple[int, int], shaft_angle: float, offset: float) -> Hypoid:
+def pitch_cones(wheel: Cone, teeth: tuple[int, int], shaft_angle: float, offset: float) -> PitchCones:
     """The pinion's cone touches the wheel's at mid-face, where the two slide along the tooth."""
     spiral, mean_radius = abs(wheel.spiral), wheel.mean * math.sin(wheel.angle)
 
@@ -38,9 +39,8 @@ def pitch_cones(wheel: Cone, teeth: tuple[int, int], shaft_angle: float, offset:
 
     def miss(turned: Array) -> Array:
         angle, radius = cone(turned)
-        return (radius * math.cos(wheel.angle) + mean_radius * np.cos(angle)) * np.sin(turned) / math.sin(
-            shaft_angle
-        ) - offset
+        reach = radius * math.cos(wheel.angle) + mean_radius * np.cos(angle)
+        return reach * np.sin(turned) / math.sin(shaft_angle) - offset
 
     turned = first_root(miss, 0, min(math.radians(65) - spiral, 0.7) if offset > 0 else -0.7)
     angle, radius = (float(each) for each in cone(np.array(turned or 0.0)))
@@ -51,15 +51,14 @@ def pitch_cones(wheel: Cone, teeth: tuple[int, int], shaft_angle: float, offset:
     if mean - half < 0.3 * mean:
         raise ProfileFault("offset", "the face would reach toward the pinion's apex")
 
-    outward, normal = (
-        xyz(math.sin(wheel.angle), -math.cos(wheel.angle)),
-        xyz(math.cos(wheel.angle), math.sin(wheel.angle)),
-    )
+    outward = xyz(math.sin(wheel.angle), -math.cos(wheel.angle))
+    normal = xyz(math.cos(wheel.angle), math.sin(wheel.angle))
     own = math.cos(turned) * outward - hand * math.sin(turned) * np.array([0, 1.0, 0])
-    x, z = math.sin(angle) * own - math.cos(angle) * normal, -math.cos(angle) * own - math.sin(angle) * normal
+    x = math.sin(angle) * own - math.cos(angle) * normal
+    z = -math.cos(angle) * own - math.sin(angle) * normal
     placement = np.eye(4)
     placement[:3] = np.transpose([x, np.cross(z, x), z, wheel.mean * outward - mean * own])
-    return Hypoid(
+    return PitchCones(
         wheel, Cone(angle, mean + half, mean - half, hand * (spiral + turned)), placement, -teeth[1] / teeth[0], turned
     )
 
@@ -70,13 +69,11 @@ def cutting_wheel(wheel: Gear, cone: Cone, pinion: Gear, spare: float) -> tuple[
     It is taller than the wheel by the bottom clearance, and thicker by the pinion's share of the backlash.
     Its flank runs on for `spare` below the depth of the pinion's tips.
     """
-    scale, height = math.cos(cone.spiral), pinion.dedendum - pinion.shift - wheel.shift
-    line = crown_rack(replace(wheel, thinning=-pinion.thinning, dedendum=0.5, root_radius=0), cone, height + 0.3)[0][
-        FLANK
-    ]
-    span = (height + 0.3 + pinion.addendum + spare) / (
-        height + 0.8
-    )  # on past the wheel's root, to reach the pinion's tip
+    scale = math.cos(cone.spiral)
+    height = pinion.dedendum - pinion.shift - wheel.shift
+    tool = replace(wheel, thinning=-pinion.thinning, dedendum=0.5, root_radius=0)
+    line = crown_rack(tool, cone, height + 0.3)[0][FLANK]
+    span = (height + 0.3 + pinion.addendum + spare) / (height + 0.8)
     flank = Piece(crown_envelope(lambda u: line(u * span), cone, wheel.shift), FLANK)
     fine = abs(flank(np.linspace(0, 1, 201)))
     flank = replace(flank, end=max(int(fine.argmin()) - 8 * int(fine.argmin() < 200), 1) / 200)  # short of any cusp
@@ -94,7 +91,7 @@ def cutting_wheel(wheel: Gear, cone: Cone, pinion: Gear, spare: float) -> tuple[
     raise ProfileFault("root_radius" if pinion.root_radius else "closed", "the wheel's tip has no room to cut its root")
 
 
-def pinion_cut(pair: Hypoid, tool: list[Curve], teeth: int, crowning: float) -> Cut:
+def pinion_cut(pair: PitchCones, tool: list[Curve], teeth: int, crowning: float) -> Cut:
     """The sections of the pinion's tooth that stands in the wheel's space on +X. `crowning` is at the wheel's ends."""
     wheel, pinion = pair.wheel, pair.pinion
     axis, apex = pair.placement[:3, 2], pair.placement[:3, 3]
@@ -130,11 +127,9 @@ def pinion_cut(pair: Hypoid, tool: list[Curve], teeth: int, crowning: float) -> 
 
     def cut(side: int, edge: int, u: Array, v: Array) -> Array:
         wanted = pinion.distance(v) + 0 * u
-        distance, slope, last = (
-            wheel.mean + (wanted - pinion.mean) * math.cos(pair.offset_angle),
-            np.array(1 / math.cos(pair.offset_angle)),
-            None,
-        )
+        distance = wheel.mean + (wanted - pinion.mean) * math.cos(pair.offset_angle)
+        slope = np.array(1 / math.cos(pair.offset_angle))
+        last = None
         for _ in range(25):  # the secant method, for the wheel's sphere whose point lands in this section
             point = touch(side, edge, u, distance)
             seen = (abs(xy(point)) + 1j * point[..., 2]) * np.exp(-1j * pinion.angle)
@@ -146,7 +141,8 @@ def pinion_cut(pair: Hypoid, tool: list[Curve], teeth: int, crowning: float) -> 
                 slope = np.where(
                     moved, np.clip((miss - last[1]) / np.where(moved, distance - last[0], 1), 0.2, 5), slope
                 )
-            last, distance = (distance, miss), np.clip(distance - miss / slope, wheel.inner / 3, 2 * wheel.outer)
+            last = (distance, miss)
+            distance = np.clip(distance - miss / slope, wheel.inner / 3, 2 * wheel.outer)
         return (LEVEL + seen.real) * xy(point) / abs(xy(point)) * np.exp(-1j * pinion.twist(wanted))
 
     return cut

@@ -5,15 +5,11 @@ import math
 from gearcad.profiles.involute import Gear, inverse_involute, involute
 
 
-def base_helix_cosine(gear: Gear) -> float:
-    return math.sqrt(1 - (math.sin(gear.helix_angle) * math.cos(gear.pressure_angle)) ** 2)
-
-
 def span(gear: Gear, count: int) -> tuple[float, float]:
     """Over so many teeth, and the radius at which the anvils touch."""
     transverse = 2 * gear.base_radius * (gear.base_half_angle + (count - 1) * math.pi / gear.teeth)
-    length = transverse * base_helix_cosine(gear)
-    return length, math.hypot(gear.base_radius, length * base_helix_cosine(gear) / 2)
+    length = transverse * gear.base_helix_cosine
+    return length, math.hypot(gear.base_radius, length * gear.base_helix_cosine / 2)
 
 
 def over_pins(gear: Gear, pin: float) -> tuple[float, float, float] | None:
@@ -21,16 +17,14 @@ def over_pins(gear: Gear, pin: float) -> tuple[float, float, float] | None:
 
     On helical teeth they are balls. None if the pin cannot touch both flanks.
     """
-    cosine = base_helix_cosine(gear)
+    cosine = gear.base_helix_cosine
     value = gear.base_half_angle + gear.outward * pin / (2 * gear.base_radius * cosine)
     value -= 0 if gear.internal else math.pi / gear.teeth
     if value <= 0:
         return None
     angle = inverse_involute(value)
-    center, roll = (
-        gear.base_radius / math.cos(angle),
-        gear.base_radius * math.tan(angle) - gear.outward * pin / 2 * cosine,
-    )
+    center = gear.base_radius / math.cos(angle)
+    roll = gear.base_radius * math.tan(angle) - gear.outward * pin / 2 * cosine
     across = 2 * center * (math.cos(math.pi / (2 * gear.teeth)) if gear.teeth % 2 else 1)
     return (across + gear.outward * pin, math.hypot(gear.base_radius, roll), center) if roll > 0 else None
 

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gearcad.errors import ProfileFault
-from gearcad.geometry import Array, first_root
+from gearcad.geometry import Array
+from gearcad.numerics import first_root
 from gearcad.profiles.envelope import pinion_envelope
 from gearcad.profiles.rack import hobbed_section, largest_root_radius, straight_rack
 from gearcad.profiles.section import Section, cut_section
@@ -16,8 +19,9 @@ STANDARD_ROOT_RADIUS = 0.38
 FLANK = 0  # the tool's first edge cuts the involute
 
 
-def involute(angle: float) -> float:
-    return math.tan(angle) - angle
+def involute(angle: Any) -> Any:
+    """Of one angle, or of an array."""
+    return (np.tan if isinstance(angle, np.ndarray) else math.tan)(angle) - angle
 
 
 def inverse_involute(value: float) -> float:
@@ -59,6 +63,10 @@ class Gear:
         return math.atan(math.tan(self.pressure_angle) / math.cos(self.helix_angle))
 
     @property
+    def base_helix_cosine(self) -> float:
+        return math.sqrt(1 - (math.sin(self.helix_angle) * math.cos(self.pressure_angle)) ** 2)
+
+    @property
     def base_radius(self) -> float:
         return self.reference_radius * math.cos(self.transverse_pressure_angle)
 
@@ -90,6 +98,15 @@ class Gear:
         """Half the angle between the involutes of a tooth, or of a ring's space, at this radius."""
         return self.base_half_angle - involute(math.atan(self.roll(radius) / self.base_radius))
 
+    def half_angles(self, radii: Array) -> Array:
+        """The same at many radii."""
+        roll = np.sqrt(np.maximum((radii / self.base_radius) ** 2 - 1, 0))
+        return self.base_half_angle - roll + np.arctan(roll)
+
+    def flank_depth(self, root_radius: float) -> float:
+        """How far under its reference line the basic rack's flank is straight."""
+        return self.dedendum - root_radius * (1 - math.sin(self.pressure_angle))
+
 
 @dataclass(frozen=True)
 class Tooth:
@@ -99,7 +116,7 @@ class Tooth:
     section: Section
     root_radius: float
 
-    @property
+    @cached_property
     def form_radius(self) -> float:
         """Where the involute gives way to the root fillet."""
         return self.section.lower_radius(FLANK)
@@ -174,7 +191,8 @@ def closely_cut_ring(ring: Gear) -> Tooth:
     """
     if ring.tip_radius < ring.base_radius:
         raise ProfileFault("no_involute", "its tips lie inside its base circle")
-    cutter, middle = ring.teeth * 2 // 3, (ring.tip_radius + max(ring.root_circle_radius, ring.tip_radius)) / 2
+    cutter = ring.teeth * 2 // 3
+    middle = (ring.tip_radius + max(ring.root_circle_radius, ring.tip_radius)) / 2
     rolling = involute(math.acos(ring.base_radius / middle)) - involute(ring.pressure_angle)
     shift = ring.shift - (ring.teeth - cutter) * rolling / (2 * math.tan(ring.pressure_angle))
     tooth = ring_tooth(ring, cutter, shift)

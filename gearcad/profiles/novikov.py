@@ -161,7 +161,8 @@ class ArcRack:
         start = math.acos(max(-1, min(1, (self.concave_center.real - height) / self.concave_radius)))
         if not self.chamfer:
             return [], start
-        corner, lean = self.concave_center - self.concave_radius * cmath.exp(1j * start), _SQUARE - self.chamfer_angle
+        corner = self.concave_center - self.concave_radius * cmath.exp(1j * start)
+        lean = _SQUARE - self.chamfer_angle
         tip = corner + (top - height) * complex(1, -math.tan(self.chamfer_angle))
         return [Line(tip, corner, cmath.exp(1j * lean)), Arc(corner, 0, lean, start)], start
 
@@ -181,7 +182,8 @@ def convex_offset(lines: int, height: float, radii: tuple[float, float], angle: 
     """
     if lines == 1:
         return radii[0] * math.cos(angle) - (math.pi - backlash) / 4
-    lean, between = math.radians(8), concave_center(complex(height), radii, angle, backlash) - height
+    lean = math.radians(8)
+    between = concave_center(complex(height), radii, angle, backlash) - height
     return ((sum(radii) - between.real * math.sin(lean)) / math.cos(lean) - between.imag) / 2
 
 

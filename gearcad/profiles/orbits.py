@@ -12,7 +12,7 @@ import numpy as np
 from gearcad.geometry import Array, rotation, translation, xyz
 from gearcad.profiles.tools import Edge
 
-Cut = Callable[[Array, Array], tuple[Array, Array, Array]]
+OrbitCut = Callable[[Array, Array], tuple[Array, Array, Array]]
 """(u, height on the wheel) to the point and the normal on the wheel, and the crank angle at which they cut."""
 
 
@@ -42,7 +42,7 @@ class Orbit:
             self.spin * (self.eccentricity + height * np.sin(self.nutation)) / (self.spin * np.cos(self.nutation) - 1)
         )
 
-    def on_satellite(self, cut: Cut, u: Array, z: Array) -> tuple[Array, Array, Array, Array]:
+    def on_satellite(self, cut: OrbitCut, u: Array, z: Array) -> tuple[Array, Array, Array, Array]:
         """The point that is cut in the satellite's plane z, its crank angle, and its point and normal on the wheel."""
         sine, cosine = np.sin(self.nutation), np.cos(self.nutation)
         height = z / cosine + 0 * u
@@ -56,7 +56,7 @@ class Orbit:
         plane = (seen.real * cosine - height * sine + 1j * seen.imag) * np.exp(1j * self.spin * angle)
         return xyz(plane, z), angle + 0 * height, xyz(point, height), xyz(normal, 0 * height)
 
-    def roller(self, circle_radius: float, radius: float) -> Cut:
+    def roller(self, circle_radius: float, radius: float) -> OrbitCut:
         """The roller half a pitch past +X, from the tip of the tooth on +X (u = 0) to the valley (u = 1)."""
         place = np.pi / self.wheel_teeth
         center = circle_radius * np.exp(1j * place)
@@ -69,7 +69,7 @@ class Orbit:
 
         return cut
 
-    def edge(self, edge: Edge, clearance: float) -> Cut:
+    def edge(self, edge: Edge, clearance: float) -> OrbitCut:
         """An edge of a tooth whose normals all meet the pitch circle."""
 
         def cut(u: Array, height: Array) -> tuple[Array, Array, Array]:

@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from gearcad.geometry import first_root
+from gearcad.numerics import first_root
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, involute, tight_mesh
 
 
@@ -47,7 +47,8 @@ def contact_ratio(pinion: Tooth, mate: Tooth, distance: float) -> float:
 
 def rack_contact_ratio(pinion: Tooth, rack: Gear, rack_form_depth: float, distance: float) -> float:
     """The same against a rack whose reference line is `distance` from the pinion's axis."""
-    sine, radius = math.sin(rack.transverse_pressure_angle), pinion.gear.reference_radius
+    sine = math.sin(rack.transverse_pressure_angle)
+    radius = pinion.gear.reference_radius
     start, end = (radius * sine + (distance - radius + y) / sine for y in (-rack.addendum, rack_form_depth))
     return _base_pitches(pinion, start, end)
 
@@ -94,10 +95,7 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
         for gear, other in (gears, gears[::-1]) if not mate.internal else ():
             sine = math.sin(gear.transverse_pressure_angle)
             fillet = STANDARD_ROOT_RADIUS if gear.root_radius is None else gear.root_radius
-            form = (
-                gear.reference_radius * sine
-                + (gear.shift - gear.dedendum + fillet * (1 - math.sin(gear.pressure_angle))) / sine
-            )
+            form = gear.reference_radius * sine + (gear.shift - gear.flank_depth(fillet)) / sine
             if lead - other.roll(other.tip_radius) < form - 1e-3:
                 return False
         return True

@@ -9,8 +9,9 @@ from numpy.polynomial import Chebyshev
 
 from gearcad.errors import ProfileFault
 from gearcad.geometry import Array, dot, xy, xyz
+from gearcad.numerics import falling_roots
 from gearcad.profiles.involute import Gear, involute_edge
-from gearcad.profiles.orbits import Cut, Orbit
+from gearcad.profiles.orbits import Orbit, OrbitCut
 from gearcad.profiles.tools import Arc, Edge
 from gearcad.surface import Circle, Patch, ToothSurface
 
@@ -23,7 +24,7 @@ class Satellite:
     """One side of the tooth on +X. The first cut is the working flank; any others leave the root."""
 
     orbit: Orbit
-    cuts: Sequence[Cut]
+    cuts: Sequence[OrbitCut]
     faces: tuple[float, float]
     module: float
     tip: Callable[[Array], Array] | None = None  # the flank's u at the tip, along v, if a cone cuts it short
@@ -69,13 +70,8 @@ class Satellite:
             raise ProfileFault("no_tooth", "no flank is left under its tip")
 
         def start(v: Array) -> Array:
-            low, high, radius = np.zeros_like(v), np.ones_like(v), cone[0] + v * (cone[-1] - cone[0])
-            for _ in range(3):
-                u = np.linspace(low, high, 65)
-                over = abs(xy(self.contact(0, u, v)[0])) - radius
-                i, column = np.clip((over > 0).sum(axis=0), 1, 64), np.arange(len(v))
-                low, high, before, after = u[i - 1, column], u[i, column], over[i - 1, column], over[i, column]
-            return low + (high - low) * before / (before - after)
+            radius = cone[0] + v * (cone[-1] - cone[0])
+            return falling_roots(lambda u: abs(xy(self.contact(0, u, v)[0])) - radius, 0 * v, 0 * v + 1)
 
         return replace(self, tip=Chebyshev.interpolate(start, 16, domain=[0, 1]))
 
@@ -124,7 +120,8 @@ def involute_satellite(
     orbit: Orbit, ring: Gear, form_radius: float, module: float, clearance: float, faces: tuple[float, float]
 ) -> Satellite:
     """The ring has a space on +X, and its involute runs out to `form_radius` modules."""
-    tip, flank = module * ring.tip_radius, _scaled(ring, module, ring.roll(form_radius), ring.roll(ring.tip_radius))
+    tip = module * ring.tip_radius
+    flank = _scaled(ring, module, ring.roll(form_radius), ring.roll(ring.tip_radius))
     corner, normal = (complex(each) for each in flank(np.array(1.0)))
     edges: list[Edge] = [
         flank,

@@ -12,7 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from gearcad.errors import ProfileFault
-from gearcad.geometry import Array, first_root
+from gearcad.geometry import Array
+from gearcad.numerics import falling_roots, first_root
 from gearcad.surface import Curve
 
 SHORTEST = 2e-6  # modules: a shorter piece is no piece
@@ -38,17 +39,9 @@ class Piece:
 
     def at_radius(self, radius: Array) -> Array:
         """The parameters of `curve` at these radii."""
-        u = np.linspace(self.start, self.end, 33)
-        along = np.broadcast_to(u, (len(radius), len(u)))
         side = np.sign(np.diff(abs(self.ends()))[0])
-        rows = np.arange(len(radius))
-        for _ in range(4):
-            past = side * (abs(self.curve(along)) - radius[:, None])
-            i = np.clip((past < 0).sum(axis=1) - 1, 0, len(u) - 2)
-            low, high = along[rows, i], along[rows, i + 1]
-            along = np.linspace(low, high, len(u), axis=1)
-        before, after = past[rows, i], past[rows, i + 1]
-        return low + (high - low) * np.clip(-before / np.maximum(after - before, 1e-300), 0, 1)
+        start, end = np.full(len(radius), self.start), np.full(len(radius), self.end)
+        return falling_roots(lambda u: side * (radius - abs(self.curve(u))), start, end)
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,8 @@ def shaped_surface(
     """`section` is the tooth at its tallest and thickest.
 
     `tip_radius` is in modules, and needs a break wherever it passes from one piece of the flank to the next.
-    `thinning` is the angle by which
-    each flank turns toward the tooth's middle, which keeps an involute an involute. `turn` is the angle of
-    the whole tooth.
+    `thinning` is the angle by which each flank turns toward the tooth's middle, which keeps an involute an involute.
+    `turn` is the angle of the whole tooth.
     """
     pieces, up = section.flank, -1 if internal else 1
     curves = [evenly(piece) for piece in pieces]

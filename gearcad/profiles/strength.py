@@ -2,13 +2,12 @@
 
 import math
 
-from gearcad.profiles.inspection import base_helix_cosine
 from gearcad.profiles.involute import Gear, involute
 
 
 def contact_factor(pinion: Gear, working_angle: float, transverse: float, overlap: float) -> float:
     """ZH Zε Zβ."""
-    zone = 2 * base_helix_cosine(pinion) / (math.cos(pinion.transverse_pressure_angle) ** 2 * math.tan(working_angle))
+    zone = 2 * pinion.base_helix_cosine / (math.cos(pinion.transverse_pressure_angle) ** 2 * math.tan(working_angle))
     overlap, transverse = min(overlap, 1), min(max(transverse, 1), 3)
     return math.sqrt(
         zone * ((4 - transverse) / 3 * (1 - overlap) + overlap / transverse) / math.cos(pinion.helix_angle)
@@ -23,13 +22,14 @@ def elasticity_factor(modulus: float, poisson_ratio: float) -> float:
 def root_factors(gear: Gear, root_radius: float) -> tuple[float, float]:
     """YFa and YSa of an external tooth loaded at its tip, at the 30° tangents of its virtual spur gear."""
     alpha = gear.pressure_angle
-    teeth = gear.teeth / (base_helix_cosine(gear) ** 2 * math.cos(gear.helix_angle))
+    teeth = gear.teeth / (gear.base_helix_cosine**2 * math.cos(gear.helix_angle))
     land = (
         (math.pi - gear.rack_thickness) / 2
         - gear.dedendum * math.tan(alpha)
         - root_radius * math.tan(math.pi / 4 - alpha / 2)
     )
-    g, h = root_radius - gear.dedendum + gear.shift, 2 / teeth * (math.pi / 2 - land) - math.pi / 3
+    g = root_radius - gear.dedendum + gear.shift
+    h = 2 / teeth * (math.pi / 2 - land) - math.pi / 3
     theta = math.pi / 6
     for _ in range(30):
         theta = 2 * g / teeth * math.tan(theta) - h
@@ -49,4 +49,4 @@ def root_factors(gear: Gear, root_radius: float) -> tuple[float, float]:
 def load_sharing_factor(gear: Gear, transverse: float, overlap: float) -> float:
     """Yε Yβ."""
     helix = min(abs(math.degrees(gear.helix_angle)), 30)
-    return (0.25 + 0.75 * base_helix_cosine(gear) ** 2 / max(transverse, 1)) * (1 - min(overlap, 1) * helix / 120)
+    return (0.25 + 0.75 * gear.base_helix_cosine**2 / max(transverse, 1)) * (1 - min(overlap, 1) * helix / 120)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gearcad.errors import ProfileFault
-from gearcad.geometry import Array, first_root
+from gearcad.geometry import Array
+from gearcad.numerics import first_root
 from gearcad.profiles.section import Piece, Section
 
 WORKED = -1  # the edge number of a piece that no edge of the tool has cut

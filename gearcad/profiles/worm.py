@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gearcad.errors import ProfileFault
-from gearcad.geometry import Array, first_root
+from gearcad.geometry import Array
+from gearcad.numerics import first_root
 from gearcad.profiles.generated import FLANK, Cut
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS
 from gearcad.profiles.tools import Arc, Edge
@@ -61,9 +62,8 @@ class Screw:
 
         def flank(height: Array) -> tuple[Array, Array]:
             drawn, slope = self.taper(self.radius + outward * height)
-            return height + 1j * (np.pi * self.module / 4 - thinning / 2 - outward * drawn), (slope + 1j) / np.hypot(
-                1, slope
-            )
+            half_width = np.pi * self.module / 4 - thinning / 2 - outward * drawn
+            return height + 1j * half_width, (slope + 1j) / np.hypot(1, slope)
 
         def center(radius: Array, height: Array) -> Array:
             point, normal = flank(height)
@@ -121,7 +121,8 @@ def hobbed(worm: Screw, hob: Screw, rack: list[Edge], teeth: int, distance: floa
 
     A hob of another size stands off to suit, and is tilted until its thread lies along the worm's.
     """
-    tilt, lead = worm.hand * (worm.lead_angle - hob.lead_angle), worm.hand * hob.lead
+    tilt = worm.hand * (worm.lead_angle - hob.lead_angle)
+    lead = worm.hand * hob.lead
     axis, travel = distance + hob.radius - worm.radius, teeth * hob.module / 2
     top, low = hob.radius - rack[FLANK](np.array([0.0, 1.0]))[0].real
     turn = np.exp(-1j * tilt)  # of y + iz
@@ -136,7 +137,8 @@ def hobbed(worm: Screw, hob: Screw, rack: list[Edge], teeth: int, distance: floa
         for _ in range(30 if tilt else 1):
             around = np.arcsin(np.clip(height / radius, -1, 1))
             lean = side * normal.imag * lead / radius
-            x, nx = axis - radius * np.cos(around), normal.real * np.cos(around) - lean * np.sin(around)
+            x = axis - radius * np.cos(around)
+            nx = normal.real * np.cos(around) - lean * np.sin(around)
             yz = (lead * around + side * point.imag + 1j * height) * turn
             nyz = (side * normal.imag - 1j * (normal.real * np.sin(around) + lean * np.cos(around))) * turn
             # The hob slides until the normal is square to its velocity against the wheel.

@@ -25,7 +25,8 @@ OVERLAP = "#d4009b"  # told from all of those by lightness as well as by hue
 def picture(name: str, mechanism: Mechanism, result: CheckResult | None) -> bytes:
     section = cut(mechanism, result.pairs[0] if result else None)
     figure = Figure(figsize=(12, 6), dpi=100)
-    whole, zone = figure.add_axes((0.01, 0.07, 0.42, 0.77)), figure.add_axes((0.5, 0.09, 0.48, 0.73))
+    whole = figure.add_axes((0.01, 0.07, 0.42, 0.77))
+    zone = figure.add_axes((0.5, 0.09, 0.48, 0.73))
     colors = {part: PART_COLORS[i % len(PART_COLORS)] for i, part in enumerate(mechanism.parts)}
     for axes, line in ((whole, 0.4), (zone, 0.9)):
         for part, loops in section.bodies:

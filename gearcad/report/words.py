@@ -48,7 +48,7 @@ def length(millimeters: float, uncertainty: float) -> str:
 
 def finding(check: Record) -> str:
     """The verdict's reason, in a sentence or two."""
-    return _reason(check) + f" That is the worst case, with {check['case']}." * bool(check["case"])
+    return f"{_reason(check)} That is the worst case, with {check['case']}." if check["case"] else _reason(check)
 
 
 def _reason(check: Record) -> str:
@@ -56,7 +56,9 @@ def _reason(check: Record) -> str:
     first, second = pair["bodies"]
     size = length(abs(pair["min_clearance"]), pair["uncertainty"])
     place = ", ".join(f"{round(each, 3) + 0.0:g}" for each in pair["place"])
-    where = f"at ({place})" + f", input angle {pair['input_angle']:.2f}°" * (len(check["input_angles"]) > 1)
+    where = f"at ({place})"
+    if len(check["input_angles"]) > 1:
+        where += f", input angle {pair['input_angle']:.2f}°"
     if check["verdict"] == "interference":
         return f"{first} and {second} overlap by {size} ({pair['overlap_volume']:.3g} mm³) {where}."
     if check["verdict"] == "disengaged":

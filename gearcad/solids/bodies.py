@@ -111,7 +111,7 @@ def _worked(solid: TopoDS_Solid, features: Iterable[Feature], adds: bool, tidy: 
     operation = BRepAlgoAPI_Fuse() if adds else BRepAlgoAPI_Cut()
     operation.SetArguments(work)
     operation.SetTools(tools)
-    operation.SetNonDestructive(True)  # the teeth share their faces
+    operation.SetNonDestructive(True)  # the teeth share their edges
     operation.SetToFillHistory(False)
     operation.SetCheckInverted(False)
     operation.Build()

@@ -48,7 +48,9 @@ def carrier(fitted: SplineSurface, patch: int, band: int) -> Carrier:
         surface = Geom_SurfaceOfLinearExtrusion(kernel.curve(poles[:, 0], u_knots), kernel.direction(travel))
         low, high = 0.0, float(norm(travel))
     else:
-        surface, low, high = kernel.surface(poles, u_knots, v_knots), v_knots[0], v_knots[-1]
+        surface = kernel.surface(poles, u_knots, v_knots)
+        low = v_knots[0]
+        high = v_knots[-1]
     return Carrier(surface, corners=np.array([[(0, low), (0, high)], [(1, low), (1, high)]]))
 
 

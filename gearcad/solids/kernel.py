@@ -53,7 +53,8 @@ def segment(start: Array, end: Array, first: float, last: float) -> Geom2d_BSpli
 
 def _knots(knots: Array, degree: int) -> tuple[TColStd_Array1OfReal, TColStd_Array1OfInteger]:
     distinct = knots[degree : len(knots) - degree].tolist()
-    values, counts = TColStd_Array1OfReal(1, len(distinct)), TColStd_Array1OfInteger(1, len(distinct))
+    values = TColStd_Array1OfReal(1, len(distinct))
+    counts = TColStd_Array1OfInteger(1, len(distinct))
     for i, knot in enumerate(distinct, 1):
         values.SetValue(i, knot)
         counts.SetValue(i, degree + 1 if i in (1, len(distinct)) else 1)

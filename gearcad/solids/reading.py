@@ -1,5 +1,6 @@
 """Read the solids of a STEP file as facets, with their names and placements, in millimeters."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -23,7 +24,10 @@ from gearcad.solids.bodies import parts_of
 from gearcad.solids.step import new_document, quiet
 
 LARGEST_FILE = 200_000_000  # bytes
-_FINENESS = 50_000  # a solid's diagonal over the chord error of its facets
+_FINENESS = 50_000  # a solid's diagonal over the deflection of its facets
+_FACETS = 400_000  # about the most that are spent on a solid, unless even the trial mesh takes more
+_TRIAL = 16  # how much coarser that is
+_OVERSHOOT = 1.4  # the kernel aims at a deflection, and on a sphere misses it by this factor
 
 
 def read_step(path: Path) -> list[tuple[str, Array, Array, float]]:
@@ -40,14 +44,27 @@ def read_step(path: Path) -> list[tuple[str, Array, Array, float]]:
         if reader.ReadFile(str(path)) != IFSelect_RetDone or not reader.Transfer(document):
             raise DesignError("is a damaged STEP file, or holds no shapes.")
     XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
-    found = []
-    for root in roots:
-        for name, shape in _leaves(root, TopLoc_Location(), ""):
-            for solid in list(parts_of(shape, TopAbs_SOLID)) or list(parts_of(shape, TopAbs_SHELL)):
-                found.append((name or path.stem, *_facets(solid)))
-    if not found:
+    solids = [
+        (name or path.stem, solid)
+        for root in roots
+        for name, shape in _leaves(root, TopLoc_Location(), "")
+        for solid in list(parts_of(shape, TopAbs_SOLID)) or list(parts_of(shape, TopAbs_SHELL))
+    ]
+    parts = {_part_of(solid): solid for _, solid in solids}
+    # The reader reports success when it has read only part of a file.
+    if not reader.Reader().WS().ModelCheckList().IsEmpty(True):
+        listed = len(re.findall(rb"(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(\s*'", data))
+        if len(parts) < listed:
+            raise DesignError(f"is a damaged STEP file: only {len(parts)} of its {listed} solids can be read.")
+    if not solids:
         raise DesignError("holds no solid.")
-    return found
+    errors = {key: _meshed(solid) for key, solid in parts.items()}
+    return [(name, *_facets(solid), errors[_part_of(solid)]) for name, solid in solids]
+
+
+def _part_of(solid: TopoDS_Shape) -> int:
+    """The same for every placement of a solid."""
+    return hash(solid.Located(TopLoc_Location()))
 
 
 def _leaves(label: TDF_Label, place: TopLoc_Location, name: str) -> Iterator[tuple[str, TopoDS_Shape]]:
@@ -60,7 +77,7 @@ def _leaves(label: TDF_Label, place: TopLoc_Location, name: str) -> Iterator[tup
             yield from _leaves(
                 product,
                 place * XCAFDoc_ShapeTool.GetLocation_s(component),
-                _name(component) or _name(label) * (components.Length() == 1),
+                _name(component) or (_name(label) if components.Length() == 1 else ""),
             )
     else:
         yield name or _name(label), XCAFDoc_ShapeTool.GetShape_s(label).Moved(place)
@@ -72,14 +89,24 @@ def _name(label: TDF_Label) -> str:
     if not label.IsAttribute(TDataStd_Name.GetID_s()) or not label.FindAttribute(TDataStd_Name.GetID_s(), attribute):
         return ""
     name = attribute.Get().ToExtString().strip()
-    return "" if name.isdigit() or name.startswith(("=>", "NAUO", "Open CASCADE", "SOLID", "COMPOUND")) else name
+    return "" if re.fullmatch(r"\d*|SOLID|COMPOUND|NAUO\d*|(=>|Open CASCADE).*", name) else name
 
 
-def _facets(solid: TopoDS_Shape) -> tuple[Array, Array, float]:
+def _meshed(solid: TopoDS_Shape) -> float:
+    """Have the kernel mesh a solid as finely as can be afforded, and return the chord error."""
     box = Bnd_Box()
     BRepBndLib.Add_s(solid.Located(TopLoc_Location()), box, False)
-    tolerance = box.SquareExtent() ** 0.5 / _FINENESS
-    BRepMesh_IncrementalMesh(solid, tolerance, False, 0.5, True)  # absolute: the kernel's default is relative
+    finest = box.SquareExtent() ** 0.5 / _FINENESS
+    # The deflection is absolute here; the kernel's default is relative. It keeps a mesh that is fine enough.
+    BRepMesh_IncrementalMesh(solid, _TRIAL * finest, False, 0.5, True)
+    meshes = (BRep_Tool.Triangulation_s(TopoDS.Face(face), TopLoc_Location()) for face in parts_of(solid, TopAbs_FACE))
+    trial = sum(mesh.NbTriangles() for mesh in meshes if mesh is not None)
+    deflection = finest * float(np.clip(_TRIAL * trial / _FACETS, 1, _TRIAL))
+    BRepMesh_IncrementalMesh(solid, deflection, False, 0.5, True)
+    return _OVERSHOOT * deflection
+
+
+def _facets(solid: TopoDS_Shape) -> tuple[Array, Array]:
     vertices, faces, count = [], [], 0
     for face in parts_of(solid, TopAbs_FACE):
         place = TopLoc_Location()
@@ -97,4 +124,4 @@ def _facets(solid: TopoDS_Shape) -> tuple[Array, Array, float]:
         count += mesh.NbNodes()
     if not faces:
         raise DesignError("has a solid with no face that can be read.")
-    return np.concatenate(vertices), np.concatenate(faces), tolerance
+    return np.concatenate(vertices), np.concatenate(faces)

@@ -4,6 +4,7 @@ CadQuery's own writers name a part after the translator, or wrap it in a second 
 """
 
 import io
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -21,6 +22,11 @@ from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
 from gearcad.geometry import Array
 from gearcad.solids import kernel
+
+# Points are most of a file, and the kernel gives them twelve decimals. The groups keep eight, which is a tenth of
+# the distance at which it takes two points for one. Directions and knots keep all of theirs.
+_COORDINATE = rb"-?\d+\.\d{0,8}+)\d*+((?:E-\d+)?"
+_POINT = re.compile(rb"(CARTESIAN_POINT\('',\(%s,\s*%s,\s*%s\s*\))" % ((_COORDINATE,) * 3))
 
 
 def part_file(name: str, solid: TopoDS_Shape) -> bytes:
@@ -64,7 +70,12 @@ def _written(document: TDocStd_Document, name: str) -> bytes:
         header.SetOriginatingSystem(TCollection_HAsciiString("gearcad"))
         if not transferred or writer.WriteStream(stream) != IFSelect_RetDone:
             raise RuntimeError(f"the CAD kernel could not write {name} as STEP")
-    return stream.getvalue()
+    return _compact(stream.getvalue())
+
+
+def _compact(text: bytes) -> bytes:
+    """With no needless digit or indent."""
+    return re.sub(rb"\n +", b"\n", b"".join(_POINT.split(text)))
 
 
 @contextmanager

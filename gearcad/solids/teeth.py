@@ -1,6 +1,6 @@
 """The faces of the teeth, by direct topology.
 
-One tooth is built, and the others are the same faces under a placement, so the work hardly grows with the
+One tooth is built, and the others are its surfaces and edges under a placement, so the work hardly grows with the
 tooth count. A rail is an edge along the face, between two patches; a rim is an edge along the profile.
 """
 
@@ -43,10 +43,26 @@ class _Border:
 
 
 @dataclass(frozen=True)
+class _Face:
+    bare: TopoDS_Shape  # its surface, with no boundary
+    loop: TopoDS_Shape
+
+    def at(self, place: TopLoc_Location) -> TopoDS_Shape:
+        """A face of its own on the same surface and edges.
+
+        The kernel would mesh a shared face once, but each placement of its edges anew, and leave cracks between them.
+        """
+        face = self.bare.EmptyCopied()
+        _BUILDER.Add(face, self.loop)
+        face.Location(place)
+        return face
+
+
+@dataclass(frozen=True)
 class _Strip:
     """One patch over the whole face."""
 
-    faces: list[TopoDS_Shape]
+    faces: list[_Face]
     ends: tuple[_Edge | None, _Edge | None]
 
 
@@ -80,7 +96,7 @@ def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[list[Ri
     for side in (0, 1):
         edges = [(edge, tooth) for strip, tooth in placed if (edge := strip.ends[side])]
         rims.append([Rim(edge.along(True).Moved(places[tooth]), edge, tooth) for edge, tooth in edges])
-    return [face.Moved(places[tooth]) for strip, tooth in placed for face in strip.faces], rims
+    return [face.at(places[tooth]) for strip, tooth in placed for face in strip.faces], rims
 
 
 def wire(edges: list[TopoDS_Shape]) -> TopoDS_Wire:
@@ -175,7 +191,8 @@ def _arc(fitted: SplineSurface, points: Array, center: complex, ends: list[TopoD
     way = 1 if angles[-1] > angles[0] else -1
     points, angle = points[::way], abs(angles[-1] - angles[0])
     spoke = xy(points[0]) - center
-    origin, up = kernel.point(xyz(center, points[0, 2])), kernel.direction(xyz(0, 1))
+    origin = kernel.point(xyz(center, points[0, 2]))
+    up = kernel.direction(xyz(0, 1))
     circle = Geom_Circle(gp_Ax2(origin, up, kernel.direction(xyz(spoke, 0))), abs(spoke))
     edge = _edge(fitted, circle, points[[0, -1]], np.array([0, 0, angle, angle]), ends[::way])
     return replace(edge, backward=way < 0)
@@ -190,7 +207,7 @@ def _edge(fitted: SplineSurface, curve: Geom_Curve, poles: Array, knots: Array, 
     return _Edge(edge, poles, knots)
 
 
-def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: list[TopoDS_Shape]) -> TopoDS_Shape:
+def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: list[TopoDS_Shape]) -> _Face:
     """A face between its sides at v = 0, u = 1, v = 1 and u = 0. A rim is None where the face tapers out."""
     tolerance, face = edge_tolerance(fitted), TopoDS_Face()
     _BUILDER.MakeFace(face, on.surface, tolerance)
@@ -215,8 +232,9 @@ def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: l
                 reached = poles[end, 0]
                 _BUILDER.UpdateEdge(side.shape, kernel.curve(poles, side.knots), face, tolerance)
     loop = wire([side.along(i < 2) for i, side in enumerate(sides) if side])
-    _BUILDER.Add(face, loop.Reversed() if on.flipped else loop)
-    return face.Reversed() if on.flipped != fitted.internal else face
+    return _Face(
+        face.Reversed() if on.flipped != fitted.internal else face, loop.Reversed() if fitted.internal else loop
+    )
 
 
 def _pole(vertex: TopoDS_Shape) -> _Edge:

@@ -107,7 +107,7 @@ def _table(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
     head = list(head)
-    body = row("th", head) * any(head) + "".join(row("td", cells) for cells in rows)
+    body = (row("th", head) if any(head) else "") + "".join(row("td", cells) for cells in rows)
     return f'<div class="table"><table>{body}</table></div>'
 
 
@@ -123,15 +123,14 @@ def _pairs(check: Record | None) -> str:
     shown = check["pairs"][:_LISTED_PAIRS]
     rows = [
         [
-            " and ".join(pair["bodies"]) + " (fit)" * pair["fit"],
+            " and ".join(pair["bodies"]) + (" (fit)" if pair["fit"] else ""),
             length(pair["min_clearance"], pair["uncertainty"]),
             pair["verdict"],
         ]
         for pair in shown
     ]
-    more = f"<p>The worst {len(shown)} of {len(check['pairs'])}; report.json has them all.</p>" * (
-        len(shown) < len(check["pairs"])
-    )
+    count = len(check["pairs"])
+    more = f"<p>The worst {len(shown)} of {count}; report.json has them all.</p>" if len(shown) < count else ""
     return f"<h2>Pairs</h2>{_table(['Bodies', 'Least gap', 'Verdict'], rows)}{more}"
 
 

@@ -1,0 +1,176 @@
+"""The commands that build, check and show designs."""
+
+import io
+import sys
+import tempfile
+import webbrowser
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from gearcad.build import PAGE, run_check, write_build, write_page
+from gearcad.cli.inputs import distinct_names, is_table, read_any, read_designs, read_rows
+from gearcad.cli.optimize import optimize
+from gearcad.drives import KINDS, kind_named
+from gearcad.formats.geometry_files import FORMATS, chosen_formats
+from gearcad.formats.step import BackgroundStepWriter, StepWriter
+from gearcad.formats.table import TableRow
+from gearcad.formats.template import new_design
+from gearcad.report import terminal
+from gearcad.report.record import Record, as_json, checked, data_sheet, exit_code
+
+app = typer.Typer(
+    help="Exact gear solids from a design file, checked for interference through the motion.\n\n"
+    "Exit code 0: done. 1: the check failed, and the files are written. 2: refused, and nothing is written.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+OUTPUT = Path("output")
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="Of files that are not Unicode, such as cp1250.")
+]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Design files, tables (CSV, XLSX) or saved reports.")
+]
+AnyFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Designs; or STEP, STL and 3MF files.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in backlash=0.1 or pinion.bore=12."),
+]
+
+
+@app.command()
+def build(
+    files: Files,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Files go in DIR/<name>/.")] = OUTPUT,
+    formats: Annotated[
+        str, typer.Option("--format", metavar="LIST", help=f"Any of {','.join(FORMATS)}, or all.")
+    ] = "step,stl",
+    settings: Settings = None,
+    no_check: Annotated[bool, typer.Option("--no-check", help="Write the files without the check.")] = False,
+    encoding: Encoding = None,
+) -> None:
+    """Check each design, and write its solids, meshes, pictures and reports."""
+    codes, designs = [0], [file for file in files if not is_table(file)]
+    with terminal.refusals():
+        chosen = chosen_formats(formats)
+        with closing(BackgroundStepWriter() if "step" in chosen and designs else StepWriter()) as steps:
+            tables = {file: read_rows(file, settings, encoding) for file in files if is_table(file)}
+            drives = read_designs(designs, settings, encoding)
+            taken = distinct_names(designs, drives)
+            for drive in drives:
+                with terminal.progress(1) as advance:
+                    folder, record = write_build(drive, output, chosen, not no_check, steps, advance)
+                terminal.show(Console(), record)
+                terminal.say(Console(), "Written to", str(folder))
+                codes.append(exit_code(record))
+        for file, rows in tables.items():
+            codes.append(_build_table(file, rows, taken, output, chosen, not no_check))
+    raise typer.Exit(max(codes))
+
+
+@app.command()
+def info(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A design file, or a table of designs.")],
+    settings: Settings = None,
+    json: Json = False,
+    encoding: Encoding = None,
+) -> None:
+    """Print the data sheet, with no solids and no check."""
+    with terminal.refusals():
+        drives, code = read_any([file], settings, encoding)
+    _print([data_sheet(drive) for drive in drives], json)
+    raise typer.Exit(code)
+
+
+@app.command()
+def check(files: AnyFiles, settings: Settings = None, json: Json = False, encoding: Encoding = None) -> None:
+    """Measure the least gap or the overlap: of designs over their cycle, or of bodies as placed. Writes nothing."""
+    with terminal.refusals():
+        drives, code = read_any(files, settings, encoding)
+        with terminal.progress(len(drives)) as advance:
+            records = [checked(drive, run_check(drive, advance)[0]) for drive in drives]
+    _print(records, json)
+    raise typer.Exit(max([code, *map(exit_code, records)]))
+
+
+@app.command()
+def view(
+    files: AnyFiles,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Keep the page here, not in a temporary folder."),
+    ] = None,
+    settings: Settings = None,
+    no_open: Annotated[bool, typer.Option("--no-open", help="Only print where the page is.")] = False,
+) -> None:
+    """Open the report page: that of a build's folder, or a new one for designs or bodies."""
+    built = [file / PAGE if file.is_dir() else file for file in files]
+    pages = [page for page in built if page.suffix == ".html" and page.is_file()]
+    records = []
+    with terminal.refusals():
+        drives, code = read_any(
+            [file for file, page in zip(files, built, strict=True) if page not in pages], settings, None
+        )
+        for drive in drives:
+            with terminal.progress(1) as advance:
+                page, record = write_page(drive, output or Path(tempfile.mkdtemp(prefix="gearcad-")), advance)
+            terminal.show(Console(), record)
+            pages.append(page)
+            records.append(record)
+    for page in pages:
+        opened = not no_open and webbrowser.open(page.resolve().as_uri())
+        terminal.say(Console(), "Opened" if opened else "The page is", str(page))
+    raise typer.Exit(max([code, *map(exit_code, records)]))
+
+
+@app.command()
+def new(kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")]) -> None:
+    """Print a commented design that builds as it stands."""
+    with terminal.refusals():
+        sys.stdout.write(new_design(kind_named(kind)))
+
+
+app.command()(optimize)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page lacks ± and most scripts
+    app(prog_name="gearcad")
+
+
+def _build_table(
+    file: Path, rows: list[TableRow], taken: set[str], output: Path, formats: list[str], check: bool
+) -> int:
+    from gearcad.cli import batch
+
+    outcomes = []
+    with terminal.progress(len(rows)) as advance:
+        for outcome in batch.build_rows(rows, taken, output, formats, check):
+            outcomes.append(outcome)
+            advance(f"{len(outcomes)} of {len(rows)}", 1)
+    terminal.show_rows(Console(), batch.HEADERS[:-1], [outcome.cells()[:-1] for outcome in outcomes])
+    for outcome in outcomes:
+        if outcome.code == 2:
+            terminal.refuse(f"{file}: row {outcome.row}: {outcome.message}")
+        elif outcome.message:
+            terminal.say(Console(), f"Row {outcome.row}:", outcome.message)
+    terminal.say(Console(), "The summary is", str(batch.write_summary(file, outcomes, output)))
+    return max(outcome.code for outcome in outcomes)
+
+
+def _print(records: list[Record], json: bool) -> None:
+    if json:
+        sys.stdout.write(as_json(records[0] if len(records) == 1 else records))
+    else:
+        for record in records:
+            terminal.show(Console(), record)

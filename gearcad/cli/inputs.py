@@ -1,0 +1,67 @@
+"""Read the designs, tables and bodies that a command is given."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from gearcad.drives.base import Drive
+from gearcad.errors import DesignError
+from gearcad.formats.design import holds_bodies, read_bodies, read_design, read_settings
+from gearcad.formats.names import file_name
+from gearcad.formats.table import TABLE_SUFFIXES, TableRow, read_table
+from gearcad.keys.advice import changed
+from gearcad.report import terminal
+
+
+def is_table(file: Path) -> bool:
+    return file.suffix.lower() in TABLE_SUFFIXES
+
+
+def read_rows(file: Path, settings: list[str] | None, encoding: str | None) -> list[TableRow]:
+    try:
+        return [
+            replace(row, keys=changed(row.keys, read_settings(settings or ()))) for row in read_table(file, encoding)
+        ]
+    except DesignError as error:
+        raise DesignError(f"{file}: {error}") from None
+
+
+def read_designs(files: list[Path], settings: list[str] | None, encoding: str | None) -> list[Drive]:
+    """All design files are read before any is built, and all their faults are told at once."""
+    drives, refusals = [], []
+    for file in files:
+        try:
+            drives.append(read_design(file, settings or (), encoding))
+        except DesignError as error:
+            refusals.append(str(error))
+    if refusals:
+        raise DesignError("\n".join(refusals))
+    return drives
+
+
+def read_any(files: list[Path], settings: list[str] | None, encoding: str | None) -> tuple[list[Drive], int]:
+    """Designs, tables or bodies; and 2 if a table had bad rows, which are told and left out."""
+    if files and all(map(holds_bodies, files)):
+        if settings:
+            raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
+        return [read_bodies(files)], 0
+    drives = read_designs([file for file in files if not is_table(file)], settings, encoding)
+    code = 0
+    for file in filter(is_table, files):
+        for row in read_rows(file, settings, encoding):
+            try:
+                drives.append(row.drive())
+            except DesignError as error:
+                terminal.refuse(f"{file}: row {row.number}: {' '.join(str(error).splitlines())}")
+                code = 2
+    return drives, code
+
+
+def distinct_names(files: list[Path], drives: list[Drive]) -> set[str]:
+    taken: dict[str, Path] = {}
+    for file, drive in zip(files, drives, strict=True):
+        name = drive.design["name"]
+        if (folder := file_name(name).casefold()) in taken:
+            problem = f'"{name}" is also the name of {taken[folder]}, whose files it would overwrite'
+            raise DesignError(f'{file}: name: {problem}. name = "{name}-{len(taken) + 1}" works.')
+        taken[folder] = file
+    return set(taken)

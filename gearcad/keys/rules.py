@@ -1,0 +1,210 @@
+"""What each key of a design may hold. A rule validates its key, and words it for messages and manuals."""
+
+import difflib
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+from pydantic_core import core_schema
+
+from gearcad.keys.units import quantity
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Goes into the `Annotated` type of a key."""
+
+    doc: str
+    example: Any
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        optional = type(None) in getattr(source, "__args__", ())
+        return core_schema.no_info_plain_validator_function(
+            lambda value: None if value is None and optional else self.clean(value)
+        )
+
+    def clean(self, value: Any) -> Any:
+        """The value as the drive will hold it. Raises ValueError if it breaks the rule."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        raise NotImplementedError
+
+    def repairs(self, value: Any) -> list[Any]:
+        """Values to offer in place of a bad one, the likeliest first."""
+        return [self.example]
+
+
+@dataclass(frozen=True)
+class Number(Rule):
+    low: float = -math.inf
+    high: float = math.inf
+    unit: str = ""
+    whole: bool = False
+    counts: tuple[int, ...] = ()  # the lengths of list that it may be
+    single: bool = True  # whether one number will do
+    words: tuple[str, ...] = ()  # what it may be besides a number
+
+    def clean(self, value: Any) -> Any:
+        if isinstance(value, str) and value.strip().lower() in self.words:
+            return value.strip().lower()
+        if isinstance(value, list | tuple | np.ndarray) and np.ndim(np.array(value, dtype=object)):
+            if len(value) not in self.counts:
+                raise ValueError
+            return tuple(self._one(each) for each in value)
+        if not self.single:
+            raise ValueError
+        return self._one(value)
+
+    def _one(self, value: Any) -> float:
+        if isinstance(value, str):
+            value = quantity(value, self.unit)
+        if isinstance(value, bool) or not isinstance(value, Real) or not self.low <= value <= self.high:  # type: ignore[operator]
+            raise ValueError
+        if not math.isfinite(value) or (self.whole and value != round(value)):
+            raise ValueError
+        return int(float(value)) if self.whole else float(value)
+
+    def describe(self) -> str:
+        noun = "whole number" if self.whole else "number"
+        limits = f"from {written(self.low)} to {written(self.high)} {self.unit}".strip()
+        many = " or ".join(str(count) for count in self.counts if count > 1 or not self.single)
+        text = f"a {noun} {limits}" if self.single else f"a list of {many} {noun}s {limits}"
+        if self.single and many:
+            text += f", or a list of {many}"
+        return ", or ".join([text, *map(written, self.words)])
+
+    def repairs(self, value: Any) -> list[Any]:
+        def within(one: Any) -> float:
+            number = min(max(float(one.replace(",", ".") if isinstance(one, str) else one), self.low), self.high)
+            return round(number) if self.whole else number
+
+        try:
+            fixed = self.clean([within(each) for each in value] if isinstance(value, list | tuple) else within(value))
+        except (TypeError, ValueError, OverflowError):
+            return [self.example]
+        at_limit = bool(set(np.ravel(fixed)) & {self.low, self.high}) or isinstance(value, bool)
+        return [self.example, fixed] if at_limit else [fixed, self.example]
+
+
+def millimeters(doc: str, example: float, low: float = 0.001) -> Number:
+    return Number(doc, example, low, 1e5, "mm")
+
+
+@dataclass(frozen=True)
+class Flag(Rule):
+    def clean(self, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError
+        return bool(value)
+
+    def describe(self) -> str:
+        return "true or false"
+
+    def repairs(self, value: Any) -> list[Any]:
+        meant = str(value).lower() not in ("false", "no", "off", "0")
+        return [meant, not meant]
+
+
+@dataclass(frozen=True)
+class Choice(Rule):
+    words: tuple[str, ...] = ()
+
+    def clean(self, value: Any) -> str:
+        spelled = {re.sub(r"[\s_-]", "", word): word for word in self.words}
+        if not isinstance(value, str) or (word := re.sub(r"[\s_-]", "", value.lower())) not in spelled:
+            raise ValueError
+        return spelled[word]
+
+    def describe(self) -> str:
+        return " or ".join(map(written, self.words))
+
+    def repairs(self, value: Any) -> list[Any]:
+        return [nearest(str(value), self.words) or self.example, self.example]
+
+
+@dataclass(frozen=True)
+class Text(Rule):
+    longest: int = 100
+
+    def clean(self, value: Any) -> str:
+        if not isinstance(value, str) or not value.strip() or len(value) > self.longest:
+            raise ValueError
+        return value.encode(errors="replace").decode()
+
+    def describe(self) -> str:
+        return f"text of 1 to {self.longest} characters"
+
+
+@dataclass(frozen=True)
+class File(Rule):
+    several: bool = False
+
+    def clean(self, value: Any) -> str | tuple[str, ...]:
+        if self.several and isinstance(value, list | tuple) and value:
+            return tuple(str(File("", "").clean(each)) for each in value)
+        if self.several or not isinstance(value, str | os.PathLike) or "\0" in os.fspath(value):
+            raise ValueError
+        return os.fspath(value)
+
+    def describe(self) -> str:
+        return "a list of paths" if self.several else "a path"
+
+
+class Keys(BaseModel):
+    """A table of keys, each with its rule."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def rules(cls) -> dict[str, Rule]:
+        return {key: field.metadata[-1] for key, field in cls.model_fields.items()}
+
+
+@dataclass(frozen=True)
+class Table(Rule):
+    """A table of its own in the design file. `other` is what the key may be in place of one."""
+
+    keys: type[Keys] = Keys
+    other: Rule | None = None
+
+    def clean(self, value: Any) -> Any:
+        if isinstance(value, Mapping | self.keys):
+            return self.keys.model_validate(value)
+        if self.other is None:
+            raise ValueError
+        return self.other.clean(value)
+
+    def describe(self) -> str:
+        table = f"a table of {', '.join(self.keys.model_fields)}"
+        return f"{self.other.describe()}, or {table}" if self.other else table
+
+    def repairs(self, value: Any) -> list[Any]:
+        return self.other.repairs(value) if self.other else [self.example]
+
+
+def written(value: Any) -> str:
+    """A value as it is typed in a design file."""
+    if isinstance(value, bool | str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(written, value))}]"
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key} = {written(each)}' for key, each in value.items())}}}"
+    return str(value)
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    return next(iter(difflib.get_close_matches(word.lower(), list(known), 1, cutoff)), None)
+
+
+Size = float | None

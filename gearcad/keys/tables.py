@@ -1,0 +1,56 @@
+"""The tables in which a design gives a part's own features."""
+
+from typing import Annotated, Any
+
+from gearcad.keys.rules import Flag, Keys, Number, Size, millimeters
+
+
+class SeatKeys(Keys):
+    bore: Annotated[Size, millimeters("Diameter of the central hole.", 30)] = None
+
+
+class BoltKeys(Keys):
+    bolt_circle: Annotated[Size, millimeters("Diameter of a circle of bolt holes, the first on +X.", 40)] = None
+    bolt_count: Annotated[int | None, Number("By default 4.", 4, 1, 100, whole=True)] = None
+    bolt_diameter: Annotated[Size, millimeters("Of each hole.", 4.5)] = None
+
+
+class RimKeys(BoltKeys):
+    outer_diameter: Annotated[Size, millimeters("Of a ring; by default it is sized for the teeth.", 120)] = None
+
+
+class BoreKeys(BoltKeys):
+    bore: Annotated[Size, millimeters("Diameter of the central hole.", 10)] = None
+    keyway: Annotated[bool, Flag("On +X, sized from the bore.", True)] = False
+    keyway_width: Annotated[Size, millimeters("Of a keyway of your own size.", 3)] = None
+    keyway_depth: Annotated[Size, millimeters("Bore plus depth is the size across the keyway.", 1.4)] = None
+    flat: Annotated[Size, millimeters("Of a D-shaped bore: from the flat on +X to the far wall.", 9)] = None
+
+
+class GearKeys(RimKeys, BoreKeys):
+    hub_diameter: Annotated[Size, millimeters("Of a hub on the upper face.", 20)] = None
+    hub_length: Annotated[Size, millimeters("Beyond the face; by default half the hub's diameter.", 10)] = None
+    set_screw: Annotated[Size, millimeters("Diameter of a plain radial hole in the middle of the hub.", 2.5)] = None
+    web_thickness: Annotated[Size, millimeters("Of a web between hub and rim, recessed from both faces.", 4)] = None
+    web_holes: Annotated[int | None, Number("Lightening holes in the web.", 6, 1, 60, whole=True)] = None
+    web_hole_diameter: Annotated[Size, millimeters("By default 0.7 of the largest that fits.", 8)] = None
+    chamfer: Annotated[Size, millimeters("At 45°, on the tips at both ends of the teeth.", 0.5)] = None
+
+
+class InvoluteKeys(GearKeys):
+    tip_chamfer: Annotated[Size, millimeters("Along both edges of each tip.", 0.2)] = None
+    tip_radius: Annotated[Size, millimeters("Rounds those edges instead.", 0.3)] = None
+    tip_relief: Annotated[Size, millimeters("Taken off the flank at the tip, as a parabola.", 0.02, 1e-4)] = None
+    tip_relief_length: Annotated[Size, millimeters("Radial; by default half a module.", 1)] = None
+    crowning: Annotated[
+        Size, millimeters("Taken off each flank at both ends of the face, as a parabola.", 0.01, 1e-4)
+    ] = None
+
+
+SeatTable = SeatKeys | dict[str, Any] | None
+BoltTable = BoltKeys | dict[str, Any] | None
+BoreTable = BoreKeys | dict[str, Any] | None
+RimTable = RimKeys | dict[str, Any] | None
+GearTable = GearKeys | dict[str, Any] | None
+
+InvoluteTable = InvoluteKeys | dict[str, Any] | None

@@ -1,0 +1,1 @@
+"""The parts that several kinds of drive are put together from, and their motions."""
