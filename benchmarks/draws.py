@@ -21,6 +21,17 @@ def _hub(random: Random, diameter: float, module: float) -> dict:
     return table | _maybe(random, 0.3, hub_diameter=round(1.9 * bore, 3)) | _maybe(random, 0.15, chamfer=0.25 * module)
 
 
+def _finish(random: Random, diameter: float, width: float, module: float) -> dict:
+    """Work on the teeth and the body of a wheel."""
+    table = _maybe(random, 0.4, tip_relief=0.01 * module) | _maybe(random, 0.4, crowning=0.005 * module)
+    table |= random.choice([{}, {"tip_chamfer": 0.08 * module}, {"tip_radius": 0.15 * module}])
+    if diameter > 30 * module:
+        web = {"web_thickness": width / 3, "web_holes": random.choice([3, 6])}
+        bolts = {"bolt_circle": 0.6 * diameter, "bolt_diameter": 0.06 * diameter}
+        table |= {"bore": 0.2 * diameter} | random.choice([web, bolts, {"flat": 0.18 * diameter}])
+    return table
+
+
 def involute(random: Random) -> dict:
     module, teeth = random.choice(MODULES), random.choice([6, 9, 12, 14, 17, 19, 23, 30])
     form = random.choice(["gear", "pair", "pair", "pair", "ring", "lone ring", "rack"])
@@ -43,6 +54,10 @@ def involute(random: Random) -> dict:
             keys |= {"center_distance": round(module * (plain + apart), 3), "profile_shift": 0}
     else:
         keys |= _maybe(random, 0.5, profile_shift=shift)
+    if form == "pair" and "helix_angle" not in keys:
+        keys |= _maybe(random, 0.1, arch_radius=1.5 * keys["face_width"])
+    if form == "pair":
+        keys |= _maybe(random, 0.3, wheel=_finish(random, module * mate, keys["face_width"], module))
     if form != "lone ring":
         keys |= _maybe(random, 0.4, **{"gear" if form == "gear" else "pinion": _hub(random, module * teeth, module)})
     return keys
@@ -96,6 +111,7 @@ def planetary(random: Random) -> dict:
     scheme = random.choice(["simple"] * 4 + [*reach, "two_stage", "closed_differential"])
     keys = {"scheme": scheme, "module": module, "face_width": module * random.choice([4, 10]), **_play(random, module)}
     keys |= _maybe(random, 0.3, helix_angle=random.choice([-20, 12]))
+    keys |= _maybe(random, 0.25, sun={"bore": 3 * module, "hub_diameter": 7 * module})
     if scheme == "simple" and random.random() < 0.6:
         sun, planet = random.choice([12, 18, 24, 36]), random.choice([12, 18, 24])
         keys |= {"teeth": [sun, planet, sun + 2 * planet], "planets": random.choice([1, 2, 3, 4])}
@@ -137,6 +153,7 @@ def bevel(random: Random) -> dict:
     keys = {"module": module, "teeth": [teeth, mate], **_play(random, module)}
     keys |= {"face_width": round(module * math.hypot(teeth, mate) / 2 * random.uniform(0.15, 0.33), 2)}
     keys |= _maybe(random, 0.4, shaft_angle=random.choice([30, 60, 100])) | _maybe(random, 0.3, profile_shift=0.3)
+    keys |= _maybe(random, 0.4, wheel={"bore": round(0.2 * module * mate, 2)})
     return keys | _maybe(random, 0.5, spiral_angle=random.choice([-25, 15, 35]))
 
 

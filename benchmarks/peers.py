@@ -16,33 +16,35 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 PEERS = ("cq_gears", "py_gearworks", "bd_warehouse")
-# For each case its gears: teeth, helix angle, and whether it is a ring. All are of module 2.
+ROOT_RADIUS = 0.25  # modules, of every tool
+# For each case its gears: teeth, helix angle, and of a ring the teeth of its cutter. All are of module 2.
 CASES = {
-    "Spur, 20": [(20, 0, False)],
-    "Spur, 200": [(200, 0, False)],
-    "Helical, 40": [(40, 20, False)],
-    "Ring, 80": [(80, 0, True)],
-    "Planetary, 21/27/75": [(21, 0, False), (27, 0, False), (75, 0, True)],
+    "Spur, 20": [(20, 0, 0)],
+    "Spur, 200": [(200, 0, 0)],
+    "Helical, 40": [(40, 20, 0)],
+    "Ring, 80": [(80, 0, 40)],
+    "Planetary, 21/27/75": [(21, 0, 0), (27, 0, 0), (75, 0, 27)],
 }
 
 
 def gearcad_solids(gears: list, width: float) -> list:
     import gearcad
 
+    (teeth, helix, cutter), keys = gears[0], {"module": 2, "face_width": width, "root_radius": ROOT_RADIUS}
     if len(gears) > 1:  # its carrier too
-        drive = gearcad.Planetary(module=2, teeth=[gear[0] for gear in gears], face_width=width)
+        drive = gearcad.Planetary(teeth=[gear[0] for gear in gears], **keys)
     else:
         drive = gearcad.Involute(
-            module=2, teeth=gears[0][0], helix_angle=gears[0][1], internal=gears[0][2], face_width=width
+            teeth=teeth, helix_angle=helix, internal=bool(cutter), cutter_teeth=cutter or None, **keys
         )
-    return [part.solid() for part in drive.parts.values()]
+    return [part.solid() for part in sorted(drive.parts.values(), key=lambda part: part.values.get("teeth", math.inf))]
 
 
 def py_gearworks_solids(gears: list, width: float) -> list:
     import py_gearworks as peer
 
-    def one(teeth: int, helix: float, ring: bool) -> object:
-        keys = {"module": 2, "height": width} | ({} if ring else {"dedendum_coefficient": 1.25})
+    def one(teeth: int, helix: float, ring: int) -> object:
+        keys = {"module": 2, "height": width, "addendum_coefficient" if ring else "dedendum_coefficient": 1.25}
         if helix:
             return peer.HelicalGear(teeth, helix_angle=math.radians(helix), **keys).build_part()
         return (peer.SpurRingGear if ring else peer.SpurGear)(teeth, **keys).build_part()
@@ -62,7 +64,7 @@ def bd_warehouse_solids(gears: list, width: float) -> list:
 def cq_gears_solids(gears: list, width: float) -> list:
     import cq_gears as peer
 
-    def one(teeth: int, helix: float, ring: bool) -> object:
+    def one(teeth: int, helix: float, ring: int) -> object:
         made = peer.RingGear(2, teeth, width, 6) if ring else peer.SpurGear(2, teeth, width, helix_angle=helix)
         return made.build()
 
@@ -77,9 +79,9 @@ def measure(tool: str, folder: Path) -> None:
         runs: list[float] = []
         while len(runs) < 15 and sum(runs) < 2:
             start = time.perf_counter()
-            solids = build(gears, 20 + len(runs) / 100)
+            build(gears, 20.01 + len(runs) / 100)
             runs.append(time.perf_counter() - start)
-        for i, solid in enumerate(solids[: len(gears)]):
+        for i, solid in enumerate(build(gears, 20)[: len(gears)]):
             path = folder / f"{tool}-{number}-{i}.step"
             if tool == "gearcad":
                 from gearcad.solids.step import part_file
@@ -95,25 +97,29 @@ def measure(tool: str, folder: Path) -> None:
     (folder / f"{tool}.json").write_text(json.dumps(times))
 
 
-def errors(path: Path, teeth: int, helix: float) -> str:
-    """Of flank and root on the lower end face, against a rack of root radius 0.38 rolled past them, in µm."""
-    sys.path.insert(0, str(ROOT / "tests"))
+def errors(path: Path, teeth: int, helix: float, cutter: int) -> tuple[float, float]:
+    """Of flank and root on the lower end face, in µm: against a rack, or in a ring a cutter of so many teeth."""
     import numpy as np
     import oracles
 
-    end = min(
-        (face for face in oracles.imported(path).Faces() if face.geomType() == "PLANE"), key=lambda f: f.Center().z
-    )
-    edges = end.outerWire().Edges()
+    flat = (face for face in oracles.imported(path).Faces() if face.geomType() == "PLANE")
+    end = min(flat, key=lambda face: face.Center().z)
+    edges = max(end.Wires(), key=lambda wire: len(wire.Edges())).Edges()
     edges = sorted(edges, key=lambda edge: abs(math.atan2(edge.Center().y, edge.Center().x)))[:16]
     points = np.array([complex(p.x, p.y) for edge in edges for p in edge.positions(np.linspace(0, 1, 21))]) / 2
-    tips = points[abs(points) > abs(points).max() - 1e-4]
+    height = (-1 if cutter else 1) * (abs(points) - teeth / 2 / math.cos(math.radians(helix)))
+    tips = points[height > height.max() - 1e-4]
     folded = np.angle((tips / tips[0]) ** teeth) / teeth  # all tips laid on the first
     middle = np.angle(tips[0]) + (folded.min() + folded.max()) / 2
-    points = points[abs(points) < abs(points).max() - 0.01] * np.exp(-1j * middle)
-    error = 2000 * abs(oracles.rack_cut_error(points, oracles.basic_rack(), teeth, helix))
-    flank = abs(points) > teeth / 2 / math.cos(math.radians(helix)) - 0.5
-    return f"{error[flank].max():.2f}, {error[~flank].max():.2f}"
+    cut = height < height.max() - 0.01
+    points, flank = points[cut] * np.exp(-1j * middle), height[cut] > -0.5
+    if cutter:
+        in_space = abs(points) * np.exp(1j * np.angle(-((points / abs(points)) ** teeth)) / teeth)
+        tool = oracles.pinion_cutter(cutter, 0, cutter / 2 + 1.25, ROOT_RADIUS)
+        error = oracles.pinion_cut_error(in_space, tool, (cutter, teeth), (teeth - cutter) / 2)
+    else:
+        error = oracles.rack_cut_error(points, oracles.basic_rack(root_radius=ROOT_RADIUS), teeth, helix)
+    return 2000 * abs(error[flank]).max(), 2000 * abs(error[~flank]).max()
 
 
 def main() -> None:
@@ -123,6 +129,7 @@ def main() -> None:
     options = parser.parse_args()
     if options.measure:
         return measure(options.measure[0], Path(options.measure[1]))
+    sys.path.insert(0, str(ROOT / "tests"))
     pythons = {"gearcad": Path(sys.executable)}
     for peer in PEERS:
         python = options.environments / peer / "bin" / "python"
@@ -143,7 +150,8 @@ def main() -> None:
         for number, (case, gears) in enumerate(CASES.items()):
             for tool in (tool for tool in pythons if case in times[tool]):
                 files, seconds = sorted(folder.glob(f"{tool}-{number}-*.step")), times[tool][case]
-                error = "" if gears[-1][2] else errors(files[0], *gears[0][:2])
+                each = [errors(file, *gear) for file, gear in zip(files, gears, strict=True)]
+                error = ", ".join(f"{max(column):.2f}" for column in zip(*each, strict=True))
                 size, ratio = sum(file.stat().st_size for file in files) / 1000, seconds / times["gearcad"][case]
                 print(f"| {case} | {tool} | {1000 * seconds:.1f} | {ratio:.1f} | {size:.0f} | {error} |")
     return None

@@ -1,10 +1,11 @@
-"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [--growth] [DESIGN.toml ...]
+"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [--growth | --pages] [DESIGN.toml ...]
 
 Commands are timed turn about with `import cadquery`, so that a busy machine slows both alike. Memory is
 the sum of the peaks of the command and its largest other process. Linux only.
 """
 
 import argparse
+import compileall
 import statistics
 import subprocess
 import sys
@@ -65,14 +66,36 @@ def growth() -> None:
         print(f"| {title} | {seconds:.1f} | {ratio:.1f} | {memory:.0f} | {size:.0f} |", flush=True)
 
 
+def pages(designs: list[Path]) -> None:
+    """What the page adds to a build whose check is done."""
+    import gearcad
+    from gearcad.build import run_check
+    from gearcad.report.page import page, scene
+    from gearcad.report.record import checked
+
+    print("| Design | Page, s | Page, MB |\n| --- | --- | --- |")
+    for design in designs:
+        drive = gearcad.load(design)
+        result, gauges = run_check(drive, lambda stage, share: None)
+        for part in drive.parts.values():
+            part.mesh()  # for the STL files
+        start = time.perf_counter()
+        size = len(page(checked(drive, result), scene(gauges, result)))
+        print(f"| {design.stem} | {time.perf_counter() - start:.2f} | {size / 1e6:.1f} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("designs", nargs="*", type=Path, default=sorted(PROFILES.glob("*.toml")))
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--growth", action="store_true", help=growth.__doc__)
+    parser.add_argument("--pages", action="store_true", help=pages.__doc__)
     arguments = parser.parse_args()
+    compileall.compile_dir(PROFILES.parent / "gearcad", quiet=1)  # as pip does, and has done for CadQuery
     if arguments.growth:
         return growth()
+    if arguments.pages:
+        return pages(arguments.designs)
     commands(arguments.designs, arguments.runs)
     for words in (["--help"], ["new", "involute"]):
         seconds = statistics.median(timed("-m", "gearcad", *words)[0] for _ in range(3))

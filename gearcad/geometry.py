@@ -63,12 +63,21 @@ def translation(x: ArrayLike = 0.0, y: ArrayLike = 0.0, z: ArrayLike = 0.0) -> A
 
 def transform(matrix: Array, points: Array) -> Array:
     """Apply matrices (..., 4, 4) to points (..., 3), broadcast together."""
-    return np.einsum("...ij,...j->...i", matrix[..., :3, :3], points) + matrix[..., :3, 3]
+    return _multiplied(points, matrix[..., :3, :3].swapaxes(-1, -2)) + matrix[..., :3, 3]
 
 
 def transform_back(matrix: Array, points: Array) -> Array:
     """Undo `transform` for rigid matrices."""
-    return np.einsum("...ji,...j->...i", matrix[..., :3, :3], points - matrix[..., :3, 3])
+    return _multiplied(points - matrix[..., :3, 3], matrix[..., :3, :3])
+
+
+def _multiplied(rows: Array, matrix: Array) -> Array:
+    """Rows (..., 3) times matrices (..., 3, 3). Where many rows share one matrix, a matrix product is far quicker."""
+    if matrix.ndim == 2:
+        return rows @ matrix
+    if matrix.shape[-3] == 1 and rows.ndim > 1:
+        return rows @ np.ascontiguousarray(matrix[..., 0, :, :])
+    return np.einsum("...j,...ji->...i", rows, matrix)
 
 
 def polygon_distance(points: Array, corners: Array) -> Array:

@@ -119,11 +119,15 @@ class Body:
         points = transform_back(self.matrix(angle), points)
         return self.bend.unbend(points, angle) if self.bend else points
 
+    def bent(self, mesh: Manifold, angle: float) -> Manifold:
+        """A mesh of the part as it is deformed at this input angle, still in its own frame."""
+        if not (wave := self.bend):
+            return mesh
+        # Long facets would twist off the cone.
+        return mesh.refine_to_length(wave.diaphragm / 12).warp_batch(lambda points: wave.bend(points, angle))
+
     def placed(self, mesh: Manifold, angle: float) -> Manifold:
-        if wave := self.bend:
-            # Long facets would twist off the cone.
-            mesh = mesh.refine_to_length(wave.diaphragm / 12).warp_batch(lambda points: wave.bend(points, angle))
-        return mesh.transform(self.matrix(angle)[:3])
+        return self.bent(mesh, angle).transform(self.matrix(angle)[:3])
 
 
 @dataclass(frozen=True)

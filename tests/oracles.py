@@ -84,6 +84,28 @@ def rack_cut_error(points, rack, teeth, helix_angle=0.0, shift=0.0):
     return deepest(bite, -reach, reach)
 
 
+def pinion_cutter(teeth, shift, tip_radius, rounding):
+    """A 20° tooth on +X, from the textbook's polar form of the involute, rounded by shapely."""
+    alpha, base = np.radians(20), teeth / 2 * np.cos(np.radians(20))
+    radius = np.linspace(base, tip_radius, 600)
+    pressure = np.arccos(base / radius)
+    half = (np.pi / 2 + 2 * shift * np.tan(alpha)) / teeth + np.tan(alpha) - alpha - np.tan(pressure) + pressure
+    flank, tip = radius * np.exp(1j * half), radius[-1] * np.exp(1j * np.linspace(-half[-1], half[-1], 99))
+    loop, rounding = np.r_[base / 2, flank.conj(), tip[1:-1], flank[::-1]], 0.9999 * rounding
+    tooth = shapely.Polygon(np.c_[loop.real, loop.imag]).buffer(-rounding).buffer(rounding, quad_segs=128)
+    return Outline(np.array(shapely.orient_polygons(tooth).segmentize(0.01).exterior.coords) @ [1, 1j])
+
+
+def pinion_cut_error(points, cutter, teeth, distance):
+    """As `rack_cut_error`, for the space on +X of a ring. `teeth` are those of the cutter and the ring."""
+
+    def bite(turn):
+        return cutter((points[:, None] * np.exp(1j * turn) - distance) * np.exp(-1j * turn * teeth[1] / teeth[0]))
+
+    reach = np.full(len(points), 0.45)
+    return deepest(bite, -reach, reach)
+
+
 def untwisted(points, module, teeth, helix_angle, herringbone_width=None):
     """Points of a helical gear, screwed down to z = 0, in modules."""
     run = points[:, 2]

@@ -231,3 +231,13 @@ def test_an_ascii_stl_may_have_any_name(run, name, line_end):
     lines = cube().export(file_type="stl_ascii").strip().splitlines()[1:-1]
     Path("a.stl").write_bytes(line_end.join([f"solid {name}", *lines, f"endsolid {name}"]).encode())
     assert gearcad.load("a.stl").parts["a"].mesh().volume == approx(1000)
+
+
+@pytest.mark.parametrize(("teeth", "wrong"), [((18, 40), []), ((19, 40), ["pinion"]), ((18, 41), ["wheel"])])
+def test_a_wrong_count_of_teeth_is_told(tmp_path, teeth, wrong):
+    own = gearcad.Involute(module=1, teeth=(18, 40), face_width=3, backlash=0.1, wheel={"bore": 12, "keyway": True})
+    for name, part in own.parts.items():
+        part.mesh().export(tmp_path / f"{name}.stl")
+    tables = {name: {"file": tmp_path / f"{name}.stl"} for name in own.parts}
+    drive = gearcad.Imported(teeth=teeth, center_distance=29, **tables)
+    assert [each.message.split()[1] for each in drive.warnings if each.code == "teeth"] == wrong

@@ -77,26 +77,11 @@ def test_any_gear_is_what_the_rack_cuts(module, teeth, pressure_angle, helix_ang
 def test_a_ring_is_what_a_pinion_cutter_leaves(teeth, shifts):
     drive = Involute(module=1, teeth=teeth, profile_shift=shifts, internal=True, face_width=3, tolerance=1e-3)
     ring, distance = drive.parts["ring"], drive.values["center_distance"]
-    # The cutter's tooth, from the textbook's polar form of the involute, rounded by shapely.
-    alpha, base = np.radians(20), teeth[0] / 2 * np.cos(np.radians(20))
-    radius = np.linspace(base, ring.values["root_diameter"] / 2 - distance, 600)
-    pressure = np.arccos(base / radius)
-    half = (np.pi / 2 + 2 * shifts[0] * np.tan(alpha)) / teeth[0] + np.tan(alpha) - alpha - np.tan(pressure) + pressure
-    flank, tip = radius * np.exp(1j * half), radius[-1] * np.exp(1j * np.linspace(-half[-1], half[-1], 99))
-    loop = np.r_[base / 2, flank.conj(), tip[1:-1], flank[::-1]]
-    rounding = drive.design["root_radius"][1] * 0.9999
-    tooth = shapely.Polygon(np.c_[loop.real, loop.imag]).buffer(-rounding).buffer(rounding, quad_segs=128)
-    edge = np.array(shapely.orient_polygons(tooth).segmentize(0.01).exterior.coords)
-    cutter = oracles.Outline(edge @ [1, 1j])
-
     points = ring.points()[:, :2] @ [1, 1j]
     points = points[(abs(np.angle(points)) < np.pi / teeth[1]) & (abs(points) > abs(points).min() + 0.01)]
-
-    def bite(turn):
-        return cutter((points[:, None] * np.exp(1j * turn) - distance) * np.exp(-1j * turn * teeth[1] / teeth[0]))
-
-    reach = np.full(len(points), 0.45)
-    assert abs(oracles.deepest(bite, -reach, reach)).max() < 5e-5
+    reach, rounding = ring.values["root_diameter"] / 2 - distance, drive.design["root_radius"][1]
+    cutter = oracles.pinion_cutter(teeth[0], shifts[0], reach, rounding)
+    assert abs(oracles.pinion_cut_error(points, cutter, teeth, distance)).max() < 5e-5
 
 
 @pytest.mark.parametrize("internal", [False, True])

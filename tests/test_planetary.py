@@ -15,6 +15,7 @@ from pytest import approx
 
 import gearcad
 from gearcad import KHV, Cycloid, Planetary
+from gearcad.clearance.repeats import repeats
 from gearcad.report.record import checked
 
 SIZES = {"module": 1, "face_width": 4, "backlash": 0.1}
@@ -279,3 +280,24 @@ def test_inertia_is_least_at_its_own_split_and_the_capacity_loads_the_sun_to_its
 )
 def test_optimize_refuses(run, words):
     assert run("optimize", "--ratio", 40, *words).exit_code == 2
+
+
+@pytest.mark.parametrize(("teeth", "repeated"), [((24, 24, 72), 3), ((22, 24, 70), 2), ((21, 27, 75), 0)])
+def test_only_planets_in_one_phase_share_a_reading(monkeypatch, teeth, repeated):
+    drive = Planetary(teeth=teeth, planets=4, center_distance=(teeth[0] + teeth[1]) / 2 - 0.2, profile_shift=0, **SIZES)
+    mechanism = drive._mechanism
+    pairs = [(mechanism.body("sun"), mechanism.body(f"planet_{i}")) for i in range(1, 5)]
+    assert len(repeats(pairs, (0, 0))) == repeated
+    shared = {pair.bodies: pair for pair in gearcad.check(drive).pairs if not pair.fit}
+    monkeypatch.setattr("gearcad.clearance.verdict.repeats", lambda pairs, crowns: {})
+    for pair in (pair for pair in gearcad.check(drive).pairs if not pair.fit):
+        assert shared[pair.bodies].gaps == approx(pair.gaps, abs=2e-3)
+        planet = mechanism.body(pair.bodies[1])
+        place = planet.to_own(np.array(shared[pair.bodies].place), np.radians(shared[pair.bodies].input_angle))
+        assert np.hypot(*place[:2]) == approx(teeth[1] / 2, abs=1.3)
+
+
+def test_a_hub_that_runs_into_the_next_sun_is_found():
+    drive = Planetary(scheme="two_suns", teeth=(30, 21, 24, 27), sun={"hub_diameter": 12, "hub_length": 4}, **SIZES)
+    worst = gearcad.check(drive).pairs[0]
+    assert (worst.bodies, worst.verdict) == (("sun", "second_sun"), "interference")

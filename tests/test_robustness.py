@@ -5,9 +5,13 @@ import os
 import signal
 import subprocess
 import sys
+import zipfile
 
 import pytest
 import trimesh
+
+from gearcad.drives import KINDS
+from gearcad.keys.rules import Number, written
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
@@ -119,20 +123,79 @@ def test_two_builds_into_one_folder_leave_one_of_them(folder, system):
     assert teeth_of(folder) in (30, 40)
 
 
+def refused_under_caps(folder, *words):
+    """The message of a command that may use 1 GB, and 20 seconds of the processor."""
+    caps = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (2**30, 2**30)); r.setrlimit(r.RLIMIT_CPU, (20, 20))"
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(command(*words, before=caps), cwd=folder, capture_output=True, text=True, env=environment)
+    assert done.returncode == 2
+    assert not (folder / "output").exists()
+    return done.stderr
+
+
 @pytest.mark.parametrize(
     "settings",
     [["teeth=1000000000"], ["face_width=99999"], ["teeth=5000", "helix_angle=60", "face_width=500", "tolerance=1e-5"]],
     ids=str,
 )
-def test_input_past_a_limit_is_refused_in_little_memory_and_time(tmp_path, settings):
+def test_a_gear_past_a_limit_is_refused_in_little_memory_and_time(tmp_path, settings):
     (tmp_path / "g.toml").write_text(GEAR)
-    caps = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (2**30, 2**30)); r.setrlimit(r.RLIMIT_CPU, (20, 20))"
-    words = command("build", "g.toml", "--format", "stl", *(f"--set={each}" for each in settings), before=caps)
-    done = subprocess.run(
-        words, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    )
-    assert done.returncode == 2
-    assert "works" in done.stderr
+    words = (f"--set={each}" for each in settings)
+    assert "works" in refused_under_caps(tmp_path, "build", "g.toml", "--format", "stl", *words)
+
+
+def test_so_is_every_key_of_every_kind(tmp_path):
+    expected = []
+    for name, kind in KINDS.items():
+        limited = [key for key, rule in kind.rules().items() if isinstance(rule, Number)]
+        for first in range(0, len(limited), 10):  # no more faults are told at once
+            keys = {"kind": name} | kind.template | dict.fromkeys(limited[first : first + 10], 1e12)
+            lines = (f"{key} = {written(value)}\n" for key, value in keys.items())
+            (tmp_path / f"{name}{first}.toml").write_text("".join(lines))
+            expected += [f"{name}{first}.toml: {key}: 1e+12 is not allowed" for key in limited[first : first + 10]]
+    message = refused_under_caps(tmp_path, "build", "--format", "stl", *tmp_path.glob("*.toml"))
+    assert [words for words in expected if words not in message] == []
+
+
+def sparse(head, size):
+    def write(path):
+        path.write_bytes(head)
+        os.truncate(path, size)
+
+    return write
+
+
+def packed(member, megabytes):
+    def write(path):
+        with (
+            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+            archive.open(member, "w") as file,
+        ):
+            file.writelines([bytes(10**6)] * megabytes)
+
+    return write
+
+
+def many_cubes(path):
+    trimesh.util.concatenate([trimesh.creation.box().apply_translation((2 * i, 0, 0)) for i in range(101)]).export(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "write", "limit"),
+    [
+        ("a.toml", sparse(b"", 3 * 10**9), "50 MB"),
+        ("a.csv", lambda path: path.write_text("module,teeth,face_width\n" + "1,20,4\n" * 20_001), "20,000"),
+        ("a.xlsx", packed("xl/workbook.xml", 201), "200 MB"),
+        ("a.step", sparse(b"ISO-10303-21;", 3 * 10**9), "200 MB"),
+        ("a.stl", sparse(bytes(80) + (60_000_000).to_bytes(4, "little"), 84 + 3 * 10**9), "2,000,000"),
+        ("a.3mf", packed("3D/3dmodel.model", 801), "2,000,000"),
+        ("a.stl", many_cubes, "at most 100"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_so_is_a_file_past_a_limit(tmp_path, name, write, limit):
+    write(tmp_path / name)
+    assert limit in refused_under_caps(tmp_path, "check", name)
 
 
 def test_a_build_leaves_nothing_in_the_temporary_folder(folder, run, monkeypatch):

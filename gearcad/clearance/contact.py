@@ -60,11 +60,11 @@ def trace(
             break
     else:
         return None
-    for precision in (1e-5, 1e-8, 1e-8):  # each round starts with long steps again
+    for precision, margin in ((1e-5, 0.02), (1e-8, 1e-3), (1e-8, 1e-3)):  # each round starts with long steps again
         probes.at[:, SLIP] = slip[probes.station % count]
         probes.gap = search.measure(probes, probes.at[:, None])[:, 0]
         pose = probes.station % count
-        probes = probes[probes.gap < least_by(pose, probes.gap, count)[pose] + 0.02 * gauge.module]
+        probes = probes[probes.gap < least_by(pose, probes.gap, count)[pose] + margin * gauge.module]
         probes.step[:, :2] = 0.02
         search.descend(probes, (U, V), np.arange(len(probes.gap)), precision)
         probes, step = _closing(search, probes, way, count)

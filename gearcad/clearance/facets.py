@@ -13,7 +13,7 @@ import trimesh
 from manifold3d import Manifold
 
 from gearcad.clearance.result import Reading
-from gearcad.geometry import Array, norm
+from gearcad.geometry import Array, norm, transform
 from gearcad.meshes import arrays, as_manifold
 from gearcad.model import Body
 
@@ -29,11 +29,11 @@ class Facets:
         self.faces = np.array(mesh.faces, dtype=np.int64)
         self.tolerance = max(tolerance, 1e-9 * mesh.scale)
         self.manifold = as_manifold(self.vertices, self.faces)
-        self.size, self._box = mesh.scale, mesh.bounds
+        self.size, self.box = mesh.scale, mesh.bounds
 
     def distance(self, points: Array, signed: bool = False, reach: float = np.inf) -> Array:
         """From points in the mesh's own frame to its surface. Past `reach` it may be less than the truth."""
-        found = norm(np.maximum(np.maximum(self._box[0] - points, points - self._box[1]), 0))
+        found = norm(np.maximum(np.maximum(self.box[0] - points, points - self.box[1]), 0))
         near, boxed = found < reach, found == 0
         if near.any():
             found[near] = np.sqrt(self._tree.squared_distance(self.vertices, self.faces, points[near])[0])
@@ -56,7 +56,7 @@ class MeshGauge:
 
     def overlap(self, angle: float, lead: float = 0.0) -> Manifold:
         """With the second body ahead by an input angle of `lead`."""
-        first, second = self._posed(angle, lead)
+        first, second, _ = self._posed(angle, lead)
         return first ^ second
 
     def read(self, angles: Array, refinements: int = 0) -> Reading:
@@ -70,6 +70,12 @@ class MeshGauge:
         gap, place, angle = min(found, key=lambda each: each[0])
         return Reading(gaps, gap, angle, self._narrowest(angle, gap) if place is None else place, self.uncertainty)
 
+    def read_fit(self, angles: Array) -> Reading:
+        """Overlap is looked for at every angle. Without any, the gap is measured where the bodies seem nearest."""
+        if len(angles) > 1 and all(self.overlap(angle).is_empty() for angle in angles):
+            angles = angles[[np.argmin([self._widest(angle, 0.0) for angle in angles])]]
+        return self.read(angles)
+
     def blocked(self, angles: Array, cycle: float) -> Array:
         """At each input angle: does the second body meet the first before it has slipped a tooth?"""
         leads = cycle * np.array([0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16)])
@@ -77,24 +83,26 @@ class MeshGauge:
 
     def measure(self, angle: float, lead: float = 0.0) -> tuple[float, Array | None]:
         """The gap, or minus the depth of the overlap; and where it is, if that came with it."""
-        first, second = self._posed(angle, lead)
+        first, second, frame = self._posed(angle, lead)
         common, precision = first ^ second, self.uncertainty / 4
         distance = partial(self._distance, angle, lead)
         if not common.is_empty():
             # Each point of the overlap's skin lies on one body's surface, and inside the other body.
-            depth, place = _lowest(*arrays(common), lambda at: -np.maximum(distance(0, at), distance(1, at)), precision)
+            corners, faces = arrays(common)
+            depth, place = _lowest(
+                transform(frame, corners), faces, lambda at: -np.maximum(distance(0, at), distance(1, at)), precision
+            )
             # Bodies that coincide have no such depth, so the overlap's own thickness stands in.
             thickness = 2 * common.volume() / max(common.surface_area(), 1e-300)
             return (-thickness if -depth <= self.uncertainty < thickness else depth), place
-        # manifold3d slows with its reach, and no gap is wider than that from any one vertex.
-        vertices = self.bodies[0].to_world(self.meshes[0].vertices, angle)
-        widest = distance(1, vertices[:: len(vertices) // 300 + 1]).min() + self.uncertainty
+        widest = self._widest(angle, lead)  # manifold3d slows with its reach
         farthest = np.inf if first.num_tri() * second.num_tri() < 3e7 else min(mesh.size for mesh in self.meshes) / 100
         reach = min(widest, max(16 * self.uncertainty, min(widest, farthest) / 16))
         while reach <= farthest:
             if (gap := first.min_gap(second, reach)) < reach or reach >= widest:
                 return float(gap), None
             reach = min(4 * reach, widest)
+        vertices = self.bodies[0].to_world(self.meshes[0].vertices, angle)
         others = self.bodies[1].to_world(self.meshes[1].vertices, angle + lead)
         ways = [
             _lowest(points, self.meshes[i].faces, partial(distance, 1 - i), precision)
@@ -102,8 +110,20 @@ class MeshGauge:
         ]
         return min(ways, key=lambda way: way[0])
 
-    def _posed(self, angle: float, lead: float) -> list[Manifold]:
-        return [self.bodies[side].placed(self.meshes[side].manifold, angle + side * lead) for side in (0, 1)]
+    def _widest(self, angle: float, lead: float) -> float:
+        """No gap is wider than that from any one vertex."""
+        some = self.meshes[0].vertices[:: len(self.meshes[0].vertices) // 300 + 1]
+        return float(self._distance(angle, lead, 1, self.bodies[0].to_world(some, angle)).min() + self.uncertainty)
+
+    def _posed(self, angle: float, lead: float) -> tuple[Manifold, Manifold, Array]:
+        """Both bodies in the frame of the one with more facets, which then need not be moved; and that frame."""
+        angles = angle, angle + lead
+        still = int(len(self.meshes[1].faces) > len(self.meshes[0].faces))
+        frame = self.bodies[still].matrix(angles[still])
+        posed = [body.bent(mesh.manifold, at) for body, mesh, at in zip(self.bodies, self.meshes, angles, strict=True)]
+        motion = np.linalg.solve(frame, self.bodies[1 - still].matrix(angles[1 - still]))
+        posed[1 - still] = posed[1 - still].transform(motion[:3])
+        return posed[0], posed[1], frame
 
     def _distance(self, angle: float, lead: float, side: int, points: Array) -> Array:
         return self.meshes[side].distance(self.bodies[side].to_own(points, angle + side * lead))

@@ -40,7 +40,7 @@ class Field:
         steps = np.arange(-1, 2)[:, None] - np.round(position)
         wanted = abs(position + steps) < 0.75
         self._seed, self._steps = np.nonzero(wanted)[1], steps[wanted]
-        self._tree = cKDTree(self.repeat.move(points[self._seed], self._steps), balanced_tree=False)
+        self._tree = cKDTree(self.repeat.move(points[self._seed], self._steps), leafsize=32, balanced_tree=False)
 
         moved = abs(np.diff(self.repeat.position(atlas.rail)))
         self.wound = float(np.minimum(moved, abs(self.repeat.count - moved)).sum())  # pitches, from end to end
@@ -88,7 +88,7 @@ class Field:
         """For each point `count` seeds, and the point as seen from the tooth that each seed is on."""
         steps = np.round(self.repeat.position(points))
         folded = self.repeat.move(points, -steps)
-        found = self._tree.query(folded, count)[1].ravel()
+        found = self._tree.query(folded, count, workers=2 if len(folded) > 20_000 else 1)[1].ravel()
         return self.repeat.move(np.repeat(folded, count, axis=0), -self._steps[found]), self._seed[found]
 
     def _distance(self, points: Array, count: int) -> Array:

@@ -1,17 +1,18 @@
 """Find how two gears that are known by their facets alone go together."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from gearcad.clearance.gauges import USUAL, Gauges
+from gearcad.clearance.facets import MeshGauge
 from gearcad.model import Mechanism
 
 
-def in_phase(mechanism: Mechanism) -> tuple[float, int]:
+def in_phase(gauge: MeshGauge, mechanism: Mechanism) -> tuple[float, int]:
     """The input angle by which the second body must lead to be centered in its play, and -1 if it turns the
     wrong way.
     """
-    gauge = Gauges(mechanism).meshes(mechanism.pairs[0], USUAL)
     cycle = mechanism.cycle
     leads = np.arange(12) * cycle / 12
     volumes = np.array([gauge.overlap(0, lead).volume() for lead in leads])
@@ -33,3 +34,17 @@ def in_phase(mechanism: Mechanism) -> tuple[float, int]:
         lead = best(4)[0]
     onward, backward = (gauge.overlap(cycle / 4, lead + back).volume() for back in (0, -cycle / 2))
     return lead, -1 if backward < onward else 1
+
+
+def miscounted(gauge: MeshGauge, mechanism: Mechanism, teeth: Sequence[int]) -> list[int]:
+    """Those of the two gears whose teeth in mesh do not fall on others when turned by whole pitches."""
+    found = []
+    for side, count in enumerate(teeth):
+        (body, mate), (mesh, other) = gauge.bodies[:: 1 - 2 * side], gauge.meshes[:: 1 - 2 * side]
+        points = body.to_world(mesh.vertices[:: len(mesh.vertices) // 5000 + 1], 0)
+        gaps = other.distance(mate.to_own(points, 0))
+        near = points[gaps < gaps.min() + mechanism.module]
+        turned = (body.to_own(near, steps * mechanism.cycle) for steps in {1, count // 4, count // 2})
+        if any(np.quantile(mesh.distance(each), 0.75) > mechanism.module / 20 for each in turned):
+            found.append(side)
+    return found

@@ -1,15 +1,18 @@
 """Check a mechanism over its cycle."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import combinations, product
 
 import numpy as np
 
 from gearcad.clearance.gauges import COARSE, FINE, USUAL, Gauges
+from gearcad.clearance.repeats import repeats
 from gearcad.clearance.result import CheckResult, PairResult, Reading, Study, Verdict
 from gearcad.geometry import Array
-from gearcad.model import Mechanism, Pair
+from gearcad.model import Body, Mechanism, Pair
 
 _FIT_POSES = 8
 _SEVERITY = [Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.TOUCHING, Verdict.CLEAR]
@@ -47,6 +50,9 @@ def _check(gauges: Gauges, advance: Callable[[float], None]) -> CheckResult:
         results += [_check_fit(gauges, pair) for pair in pairs] if pairs[0].fit else _check_mesh(gauges, pairs, own)
         advance(1 / len(groups))
 
+    strays = (_check_fit(gauges, pair) for pair in _unlisted_contacts(gauges))
+    results += [result for result in strays if result.verdict == Verdict.INTERFERENCE]
+
     def counts(result: PairResult) -> bool:
         return not result.fit or result.verdict == Verdict.INTERFERENCE
 
@@ -60,8 +66,12 @@ def _check_mesh(gauges: Gauges, pairs: Sequence[Pair], angles: Array) -> list[Pa
     """Pairs of the same two parts share the work of driving: one that holds is enough."""
     if not all(body.part.exact for body in gauges.bodies(pairs[0])):
         return [_check_facets(gauges, pair, angles) for pair in pairs]
-    gauge = gauges.teeth(pairs)
-    readings = [_with_blanks(gauges, *each) for each in zip(pairs, gauge.read(angles), strict=True)]
+    again = repeats([gauges.bodies(pair) for pair in pairs], pairs[0].crowns)
+    distinct = [i for i in range(len(pairs)) if i not in again]
+    gauge = gauges.teeth([pairs[i] for i in distinct])
+    found = dict(zip(distinct, gauge.read(angles), strict=True))
+    found |= {i: repeat.of(found[repeat.original]) for i, repeat in again.items()}
+    readings = [_with_blanks(gauges, pair, found[i]) for i, pair in enumerate(pairs)]
     jammed = any(reading.least < -reading.uncertainty for reading in readings)
     engaged = jammed or gauges.mechanism.output is None or bool(gauge.blocked(angles).all())
     return [_result(gauges, pair, reading, engaged) for pair, reading in zip(pairs, readings, strict=True)]
@@ -70,6 +80,9 @@ def _check_mesh(gauges: Gauges, pairs: Sequence[Pair], angles: Array) -> list[Pa
 def _check_facets(gauges: Gauges, pair: Pair, angles: Array) -> PairResult:
     gauge, mechanism = gauges.meshes(pair, USUAL), gauges.mechanism
     reading = gauge.read(angles, refinements=3 if len(angles) > 1 else 0)
+    # Facets make the gap ripple between the poses.
+    ripple = min(float(np.ptp(reading.gaps)), mechanism.module / 1000)
+    reading = replace(reading, uncertainty=reading.uncertainty + ripple)
     engaged = reading.least < 0 or mechanism.output is None or bool(gauge.blocked(angles, mechanism.cycle).all())
     return _result(gauges, pair, reading, engaged)
 
@@ -87,9 +100,32 @@ def _with_blanks(gauges: Gauges, pair: Pair, reading: Reading) -> Reading:
     return replace(whole, gaps=np.minimum(reading.gaps, whole.least)) if whole.least < -whole.uncertainty else reading
 
 
+def _fit_angles(mechanism: Mechanism) -> Array:
+    return np.arange(_FIT_POSES) * (mechanism.period or mechanism.cycle) / _FIT_POSES
+
+
+def _unlisted_contacts(gauges: Gauges) -> Iterator[Pair]:
+    """Bodies that the drive did not expect to meet, and that may: a hub can reach anywhere."""
+    mechanism, angles = gauges.mechanism, _fit_angles(gauges.mechanism)
+    listed = {frozenset((pair.first, pair.second)) for pair in mechanism.pairs}
+
+    @cache
+    def box(body: Body) -> tuple[Array, Array]:
+        corners = np.array(list(product(*gauges.facets(body.part, USUAL, True).box.T)))
+        posed = body.to_world(corners, angles[:, None])
+        return posed.min(axis=1), posed.max(axis=1)
+
+    for first, second in combinations(mechanism.bodies, 2):
+        if frozenset((first.name, second.name)) not in listed:
+            near = ((box(first)[0] < box(second)[1]) & (box(second)[0] < box(first)[1])).all(axis=1)
+            pair = Pair(first.name, second.name, fit=True)
+            if any(not gauges.meshes(pair, USUAL, filled=True).overlap(angle).is_empty() for angle in angles[near]):
+                yield pair
+
+
 def _check_fit(gauges: Gauges, pair: Pair) -> PairResult:
     first, second = gauges.bodies(pair)
-    angles = np.arange(_FIT_POSES) * (gauges.mechanism.period or gauges.mechanism.cycle) / _FIT_POSES
+    angles = _fit_angles(gauges.mechanism)
     relative = np.linalg.solve(first.matrix(angles), second.matrix(angles))
     if first.bend or second.bend:
         angles = angles[:: _FIT_POSES // 2]  # bending a mesh is slow, and the wave travels with what makes it
@@ -108,9 +144,9 @@ def _check_fit(gauges: Gauges, pair: Pair) -> PairResult:
             ]
         )
     steady = any(np.ptp(each, axis=0).max() < 1e-9 for each in axes)
-    reading = gauges.meshes(pair, USUAL, filled=True).read(angles[:1] if steady else angles)
+    reading = gauges.meshes(pair, USUAL, filled=True).read_fit(angles[:1] if steady else angles)
     if reading.least < -reading.uncertainty:
-        reading = gauges.meshes(pair, USUAL).read(angles)
+        reading = gauges.meshes(pair, USUAL).read_fit(angles)
     return _result(gauges, pair, replace(reading, gaps=np.empty(0)), engaged=True)
 
 

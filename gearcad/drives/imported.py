@@ -50,7 +50,8 @@ class Imported(Drive):
     wheel: Annotated[FileKeys | dict[str, Any], Table("The output gear or ring.", {"file": "wheel.step"}, FileKeys)]
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
-        from gearcad.clearance.phasing import in_phase
+        from gearcad.clearance.gauges import USUAL, Gauges
+        from gearcad.clearance.phasing import in_phase, miscounted
 
         refuse_tolerance(self.tolerance)
         tables = [FileKeys.model_validate(each) for each in (self.pinion, self.wheel)]
@@ -87,7 +88,8 @@ class Imported(Drive):
             output="wheel",
             steps=12,
         )
-        lead, sense = in_phase(mechanism)
+        gauge = Gauges(mechanism).meshes(mechanism.pairs[0], USUAL)
+        lead, sense = in_phase(gauge, mechanism)
         start = (lead * speed) % pitch
         sheet.note(
             "phase",
@@ -98,6 +100,12 @@ class Imported(Drive):
             "center_distance": distance,
             "phase_angle": math.degrees(start),
         }
+        for index in miscounted(gauge, mechanism, self.teeth):
+            sheet.warn(
+                "teeth",
+                f"The {parts[index].name} does not repeat {self.teeth[index]} times about its axis. "
+                "Check teeth, origin and axis: if one is wrong, so is the verdict.",
+            )
         return replace(mechanism, bodies=[gear(0, 1), gear(1, sense * speed, start)])
 
     def _part(self, sheet: Sheet, name: str, keys: FileKeys) -> FilePart:

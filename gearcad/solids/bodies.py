@@ -114,6 +114,8 @@ def _worked(solid: TopoDS_Solid, features: Iterable[Feature], adds: bool, tidy: 
     operation.SetNonDestructive(True)  # the teeth share their edges
     operation.SetToFillHistory(False)
     operation.SetCheckInverted(False)
+    operation.SetUseOBB(True)
+    operation.SetRunParallel(True)
     operation.Build()
     if tidy and operation.IsDone():
         operation.SimplifyResult()

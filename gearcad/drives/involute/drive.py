@@ -81,7 +81,9 @@ class Involute(Drive):
     ] = None
     backlash: Annotated[float, BACKLASH] = 0.0
     addendum: Annotated[PerGear, ADDENDUM] = 1.0
-    dedendum: Annotated[PerGear, DEDENDUM] = 1.25
+    dedendum: Annotated[
+        PerGear | None, replace(DEDENDUM, doc="Depth of the spaces; by default 1.25, or what a ring has room for.")
+    ] = None
     root_radius: Annotated[PerGear | None, ROOT_RADIUS] = None
     tip_shortening: Annotated[PerGear | Literal["auto"], TIP_SHORTENING] = "auto"
     cutter_teeth: Annotated[
@@ -143,7 +145,9 @@ class Involute(Drive):
                 )
             else:
                 if gears[index].internal:
-                    tooth, cuts[index] = shop.ring(index, cuts[index], [None, *teeth][-1], self._cutter(shop))
+                    if self.dedendum is None:
+                        shop = shop.with_open_ring(teeth[0] if teeth else None, self._cutter(shop))
+                    tooth, cuts[index] = shop.ring(index, cuts[index], teeth[0] if teeth else None, self._cutter(shop))
                 else:
                     tooth = shop.external(index, cuts[index] or 0.0)
                 table = "ring" if self.ring is not None and gears[index].internal else name
@@ -153,6 +157,7 @@ class Involute(Drive):
                 wheel = shop.wheel(index, tooth, blank)
                 teeth.append(tooth)
             wheels.append(wheel)
+        sheet.resolved["dedendum"] = self.dedendum or resolved([gear.dedendum for gear in shop.gears])
         sheet.resolved["tip_shortening"] = resolved([cut or 0.0 for cut in cuts])
         sheet.resolved["root_radius"] = resolved([each.root_radius or 0.0 for each in (*teeth, rack) if each])
         sheet.values["module"] = module
