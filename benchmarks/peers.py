@@ -111,7 +111,7 @@ def errors(path: Path, teeth: int, helix: float, cutter: int) -> tuple[float, fl
     tips = points[height > height.max() - 1e-4]
     folded = np.angle((tips / tips[0]) ** teeth) / teeth  # all tips laid on the first
     middle = np.angle(tips[0]) + (folded.min() + folded.max()) / 2
-    cut = height < height.max() - 0.01
+    cut = height < height.max() - 0.15  # some tools round the tips
     points, flank = points[cut] * np.exp(-1j * middle), height[cut] > -0.5
     if cutter:
         in_space = abs(points) * np.exp(1j * np.angle(-((points / abs(points)) ** teeth)) / teeth)

@@ -38,7 +38,7 @@ PAIR = {"teeth": (20, 40)}
         ({"teeth": 5, "profile_shift": -0.8}, ["profile_shift"]),
         ({"backlash": 5}, ["backlash ="]),
         ({"pressure_angle": 35}, ["dedendum", "close", "limit"]),
-        ({"teeth": 40, "internal": True, "pressure_angle": 32, "dedendum": 1.25}, ["dedendum", "close"]),
+        ({"teeth": 40, "internal": True, "pressure_angle": 32}, ["dedendum", "close"]),
         ({"root_radius": 0.6}, ["root_radius", "0.4719"]),
         ({"tip_shortening": 3}, ["tip_shortening"]),
         ({"gear": {"bore": 35}}, ["gear.bore", "34.2"]),

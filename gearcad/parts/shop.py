@@ -16,20 +16,16 @@ from gearcad.parts.stock import Stock
 from gearcad.parts.wheels import Blank, Wheel, diameters, swept_wheel
 from gearcad.profiles import tips
 from gearcad.profiles.involute import (
-    STANDARD_DEDENDUM,
     STANDARD_ROOT_RADIUS,
     Gear,
     Tooth,
     external_tooth,
-    reaches_root,
     ring_tooth,
-    tight_mesh,
 )
 from gearcad.profiles.pairs import least_ring_tip_radius
 from gearcad.profiles.section import Section
 
 LOW_CONTACT_RATIO = 1.1
-_LEAST_BOTTOM_CLEARANCE = 0.1  # modules
 
 
 def standard_gears(
@@ -51,7 +47,7 @@ def standard_gears(
             helix_angle=helix_angles[i],
             shift=shifts[i],
             addendum=addenda[i],
-            dedendum=STANDARD_DEDENDUM if dedenda[i] is None else dedenda[i],
+            dedendum=dedenda[i],
             root_radius=radii[i],
             thinning=keys.backlash / 2 / modules[i],
             internal=i in rings,
@@ -85,26 +81,6 @@ class GearShop:
                 f"A profile_shift of {math.ceil(least * 1000) / 1000:g} or more avoids it.",
             )
         return tooth
-
-    def with_open_ring(self, pinion: Tooth | None, cutter: int) -> "GearShop":
-        """The last gear is a ring. Where its spaces or its cutter would come to a point, it is cut less deep."""
-        ring = self.gears[-1]
-        mesh = tight_mesh(pinion.gear, ring) if pinion else None
-        reach = mesh[0] + pinion.gear.tip_radius if pinion and mesh else ring.root_circle_radius - 0.25
-        spare = ring.root_circle_radius - reach - _LEAST_BOTTOM_CLEARANCE
-
-        steps = np.arange(0, spare + 1e-9, 0.025).round(3).tolist()
-        shift = pinion.gear.shift if pinion else ring.shift
-        open_at = (less for less in steps if reaches_root(replace(ring, dedendum=ring.dedendum - less), cutter, shift))
-        if not (less := next(open_at, 0)):
-            return self
-        ring = replace(ring, dedendum=round(ring.dedendum - less, 3))
-        self.sheet.note(
-            "dedendum",
-            f"The {self.names[-1]}'s dedendum is {ring.dedendum:g} modules, since deeper spaces would close. "
-            f"That leaves a bottom clearance of {ring.root_circle_radius - reach:.3f} modules.",
-        )
-        return replace(self, gears=[*self.gears[:-1], ring])
 
     def ring(self, index: int, shortening: float | None, pinion: Tooth | None, cutter: int) -> tuple[Tooth, float]:
         """The ring's tooth, and by how much its tip was shortened. None keeps it off the pinion's fillet."""

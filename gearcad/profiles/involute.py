@@ -15,7 +15,6 @@ from gearcad.profiles.rack import hobbed_section, largest_root_radius, straight_
 from gearcad.profiles.section import Section, cut_section
 from gearcad.profiles.tools import Arc, Edge
 
-STANDARD_DEDENDUM = 1.25
 STANDARD_ROOT_RADIUS = 0.38
 FLANK = 0  # the tool's first edge cuts the involute
 
@@ -45,7 +44,7 @@ class Gear:
     helix_angle: float = 0.0
     shift: float = 0.0
     addendum: float = 1.0
-    dedendum: float = STANDARD_DEDENDUM
+    dedendum: float = 1.25
     root_radius: float | None = None  # None takes the standard one, or the largest that fits
     thinning: float = 0.0  # of the tooth on the reference circle, in the transverse section
     internal: bool = False
@@ -183,15 +182,6 @@ def ring_tooth(ring: Gear, cutter_teeth: int, cutter_shift: float) -> Tooth:
     to_tooth = np.exp(1j * np.pi / ring.teeth)
     flanks = [lambda u, space=space: space(u).conj() * to_tooth for space in spaces]
     return _with_involute(Tooth(ring, cut_section(flanks, ring.teeth, ring.tip_radius, True), radius))
-
-
-def reaches_root(ring: Gear, cutter_teeth: int, cutter_shift: float) -> bool:
-    """Whether the ring's spaces are still open at its root circle, and the cutter still has a tip there."""
-    try:
-        _cutter(ring, cutter_teeth, cutter_shift)
-    except ProfileFault:
-        return False
-    return ring.half_angle(ring.root_circle_radius) > 0
 
 
 def closely_cut_ring(ring: Gear) -> Tooth:

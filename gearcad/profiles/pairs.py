@@ -63,7 +63,7 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
     """The shifts that mesh tightly at a center distance, and whether they slide equally.
 
     The specific sliding at the two roots is equal when ρ1A ρ1E z2² = ρ2A ρ2E z1², with ρ the radii of
-    curvature at the start A and the end E of contact. Where that would make a tooth nearly pointed, or
+    curvature at the start A and the end E of contact. Where that would make a tooth or a space nearly pointed, or
     send a tip into a fillet, the nearest split that does not is given.
     """
     angle = working_pressure_angle(pinion, mate, distance)
@@ -86,8 +86,9 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
         return start * end * mate.teeth**2 - mate_start * mate_end * pinion.teeth**2
 
     def sound(shift: float) -> bool:
-        gears = [gear for gear in pair(shift) if not gear.internal]
-        return all(gear.half_angle(gear.tip_radius) * gear.tip_radius > 0.05 for gear in gears)
+        """No tooth is nearly pointed, nor any space of a ring."""
+        ends = [(gear, gear.root_circle_radius if gear.internal else gear.tip_radius) for gear in pair(shift)]
+        return all(gear.half_angle(radius) * radius > 0.05 for gear, radius in ends)
 
     def clears_fillets(shift: float) -> bool:
         """No tip reaches farther down the line of action than the straight edge of the rack did."""

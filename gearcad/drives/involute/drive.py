@@ -10,7 +10,8 @@ from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives.base import Drive
 from gearcad.drives.involute.inspection import add_inspection_sizes, gear_data
 from gearcad.drives.involute.loads import add_loads
-from gearcad.drives.involute.ratio import tooth_counts
+from gearcad.drives.involute.pair import mesh_with_gear, mesh_with_rack, shifted_to_fit
+from gearcad.drives.involute.ratio import teeth_for_ratio
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.keys.gears import (
     ADDENDUM,
@@ -31,18 +32,17 @@ from gearcad.keys.gears import (
     module_of,
     need_helix,
 )
-from gearcad.keys.per_gear import PerGear, each, resolved, vary
+from gearcad.keys.per_gear import PerGear, each, resolved
 from gearcad.keys.rules import Flag, Number, Table, millimeters
 from gearcad.keys.tables import InvoluteKeys, InvoluteTable
 from gearcad.model import Mechanism
-from gearcad.numerics import significant
-from gearcad.parts.parallel import gear_pair, lone_gear, rack_pair, with_errors
+from gearcad.parts.parallel import lone_gear, with_errors
 from gearcad.parts.rack import RackKeys, rack_part
 from gearcad.parts.sheet import Sheet
-from gearcad.parts.shop import GearShop, standard_gears, warn_of_contact_ratio
-from gearcad.parts.wheels import Blank, Wheel
+from gearcad.parts.shop import GearShop, standard_gears
+from gearcad.parts.wheels import Blank
 from gearcad.profiles import pairs
-from gearcad.profiles.involute import Gear, Tooth, involute, tight_mesh
+from gearcad.profiles.involute import Gear, Tooth, tight_mesh
 
 if TYPE_CHECKING:
     from gearcad.clearance.gauges import Gauges
@@ -81,9 +81,7 @@ class Involute(Drive):
     ] = None
     backlash: Annotated[float, BACKLASH] = 0.0
     addendum: Annotated[PerGear, ADDENDUM] = 1.0
-    dedendum: Annotated[
-        PerGear | None, replace(DEDENDUM, doc="Depth of the spaces; by default 1.25, or what a ring has room for.")
-    ] = None
+    dedendum: Annotated[PerGear, DEDENDUM] = 1.25
     root_radius: Annotated[PerGear | None, ROOT_RADIUS] = None
     tip_shortening: Annotated[PerGear | Literal["auto"], TIP_SHORTENING] = "auto"
     cutter_teeth: Annotated[
@@ -130,7 +128,7 @@ class Involute(Drive):
         widths = face_widths(self.face_width, len(gears), module)
         behind_shifts = None
         if len(gears) == 2 and self.profile_shift is None and self.center_distance is not None:
-            gears, unshifted = self._shifted_to_fit(sheet, gears, module, self.center_distance)
+            gears, unshifted = shifted_to_fit(self, sheet, gears, module, self.center_distance)
             behind_shifts = Vary("center_distance", self.center_distance, unshifted)
         sheet.resolved["profile_shift"] = resolved([gear.shift for gear in gears])
         shop = GearShop(sheet, module, self._chord_error(sheet, module), names, gears, behind_shifts)
@@ -145,8 +143,6 @@ class Involute(Drive):
                 )
             else:
                 if gears[index].internal:
-                    if self.dedendum is None:
-                        shop = shop.with_open_ring(teeth[0] if teeth else None, self._cutter(shop))
                     tooth, cuts[index] = shop.ring(index, cuts[index], teeth[0] if teeth else None, self._cutter(shop))
                 else:
                     tooth = shop.external(index, cuts[index] or 0.0)
@@ -157,14 +153,15 @@ class Involute(Drive):
                 wheel = shop.wheel(index, tooth, blank)
                 teeth.append(tooth)
             wheels.append(wheel)
-        sheet.resolved["dedendum"] = self.dedendum or resolved([gear.dedendum for gear in shop.gears])
         sheet.resolved["tip_shortening"] = resolved([cut or 0.0 for cut in cuts])
         sheet.resolved["root_radius"] = resolved([each.root_radius or 0.0 for each in (*teeth, rack) if each])
         sheet.values["module"] = module
         add_inspection_sizes(self, module, teeth, wheels, tables)
         if len(gears) == 1:
             return lone_gear(wheels[0], module)
-        mechanism = self._rack_pair(shop, teeth[0], wheels, rack) if rack else self._gear_pair(shop, teeth, wheels)
+        mechanism = (
+            mesh_with_rack(self, shop, teeth[0], wheels, rack) if rack else mesh_with_gear(self, shop, teeth, wheels)
+        )
         if self.torque:
             add_loads(sheet, self, teeth, [wheel.part.values for wheel in wheels])
         pitch_point = np.array([module * gears[0].reference_radius, 0, max(widths) / 2])
@@ -181,26 +178,7 @@ class Involute(Drive):
             raise Infeasible(
                 "teeth", problem, Change({"teeth": [20, 40], **({"ratio": None} if self.ratio is not None else {})})
             )
-        ratio, sets = abs(self.ratio), []
-        if ratio < (1.05 if self.internal else 0.01):
-            raise Infeasible("ratio", "must be over 1.05 for a ring, and over 0.01 otherwise", Change({"ratio": 3}))
-        for counts in tooth_counts(ratio, self.center_distance / module, self._gears(module, [20, 40])[1])[:8]:
-            trial = Involute.__new__(Involute)
-            if not trial._try(self._keys() | {"teeth": counts, "ratio": None}):
-                sets.append((bool(trial.warnings), counts))
-        if not sets:
-            finer = significant(2 * self.center_distance / (20 * (ratio + (-1 if self.internal else 1))), 2)
-            raise Infeasible(
-                "ratio",
-                "no teeth of this module fit it at this center_distance",
-                Change({"module": finer, "diametral_pitch": None}),
-                code="no set",
-            )
-        best = [counts for _, counts in sorted(sets[:3], key=lambda each: each[0])]
-        listed = "; ".join(f"{pinion}/{mate} gives {mate / pinion:.5g}" for pinion, mate in best)
-        sheet.note("teeth", f"Tooth counts for a ratio of {ratio:g}, of which the first is built: {listed}.")
-        sheet.resolved |= {"teeth": list(best[0]), "ratio": None}
-        return list(best[0])
+        return teeth_for_ratio(self, sheet, self.ratio, self.center_distance, module, self._gears(module, [20, 40])[1])
 
     def _arch(self, name: str, widths: list[float]) -> float:
         if self.arch_radius and self.arch_radius < (least := 0.505 * max(widths)):
@@ -265,30 +243,6 @@ class Involute(Drive):
         hands = [helix, helix if self.internal else -helix]
         return standard_gears(self, teeth, [module] * count, hands, shifts, [count - 1] if self.internal else [])
 
-    def _shifted_to_fit(
-        self, sheet: Sheet, gears: list[Gear], module: float, distance: float
-    ) -> tuple[list[Gear], float]:
-        """The gears with the shifts that fit a center distance, and the distance that needs none."""
-        pinion, mate = gears
-        if self.rack:
-            usual = module * pinion.reference_radius
-            shifts = (distance / module - pinion.reference_radius, 0.0)
-            how = "all of it on the pinion"
-        else:
-            least = module * pairs.base_distance(pinion, mate)
-            usual = least / math.cos(pinion.transverse_pressure_angle)
-            if distance <= least * (1 + 1e-6):
-                problem = f"no profile shifts bring these gears nearer than {least:.4f} mm"
-                raise Infeasible("center_distance", problem, Change({"center_distance": round(usual, 4)}))
-            *found, equal = pairs.shifts_for_distance(pinion, mate, distance / module, self.tip_shortening == "auto")
-            shifts = found[0], found[1]
-            how = "split for equal specific sliding" if equal else "split as near equal sliding as the tips allow"
-        sheet.note(
-            "profile_shift",
-            f"profile_shift is [{shifts[0]:.4f}, {shifts[1]:.4f}], solved for the center distance and {how}.",
-        )
-        return [replace(gear, shift=shift) for gear, shift in zip(gears, shifts, strict=True)], usual
-
     def _shortening(self, shop: GearShop) -> list[float | None]:
         """Of each gear's tips. None leaves it to the ring."""
         if self.tip_shortening != "auto":
@@ -307,54 +261,6 @@ class Involute(Drive):
         if cutter >= teeth:
             raise Infeasible("cutter_teeth", f"must be under the ring's {teeth}", Change({"cutter_teeth": usual}))
         return cutter
-
-    def _gear_pair(self, shop: GearShop, teeth: list[Tooth], wheels: list[Wheel]) -> Mechanism:
-        (pinion, mate), module = shop.gears, shop.module
-        distance = self.center_distance
-        if distance is None:
-            mesh = tight_mesh(pinion, mate)
-            if mesh is None:
-                shifts = [pinion.shift, mate.shift]
-                remedy = vary("profile_shift", shifts, 1, 0.5 - mate.outward * pinion.shift)
-                raise Infeasible("profile_shift", "leaves play at any center distance", remedy, code="no mesh")
-            distance = module * mesh[0]
-        angle = pairs.working_pressure_angle(pinion, mate, distance / module)
-        shop.sheet.values["ratio"] = -mate.outward * mate.teeth / pinion.teeth
-        self._mesh_values(shop, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
-        if (mesh := tight_mesh(pinion, mate)) and abs(distance / module - mesh[0]) > 1e-9 and angle:
-            loose = 2 * distance * mate.outward * (involute(angle) - involute(mesh[1]))
-            thinned = self.backlash * math.cos(pinion.transverse_pressure_angle) / math.cos(angle)
-            shop.sheet.values["mounted_backlash"] = loose + thinned
-        thicker = sum(each("upper_allowance", self.upper_allowance or 0.0, 2)) / math.cos(pinion.helix_angle)
-        if thicker > max(shop.sheet.values.get("mounted_backlash", self.backlash), 0):
-            shop.sheet.warn(
-                "allowance_jams", "At their upper allowances the teeth use up all the backlash, and would jam."
-            )
-        return gear_pair(wheels[0], wheels[1], distance, module)
-
-    def _rack_pair(self, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear) -> Mechanism:
-        module, radius = shop.module, shop.module * pinion.gear.reference_radius
-        distance = self.center_distance or radius + module * pinion.gear.shift
-        form_depth = rack.flank_depth(rack.root_radius or 0)
-        ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
-        shop.sheet.values["travel_per_turn"] = 2 * math.pi * radius
-        self._mesh_values(shop, wheels, distance, rack.transverse_pressure_angle, ratio)
-        return rack_pair(wheels[0], wheels[1], distance, radius, module)
-
-    def _mesh_values(self, shop: GearShop, wheels: list[Wheel], distance: float, angle: float, ratio: float) -> None:
-        width = min(wheel.width for wheel in wheels) / (2 if self.herringbone else 1)
-        overlap = width * abs(math.sin(math.radians(self.helix_angle))) / (math.pi * shop.module)
-        shop.sheet.resolved["center_distance"] = distance
-        shop.sheet.values |= {
-            "center_distance": distance,
-            "working_pressure_angle": math.degrees(angle),
-            "transverse_contact_ratio": ratio,
-            "overlap_ratio": overlap,
-            "backlash": self.backlash,
-        }
-        if self.arch_radius:
-            shop.sheet.values |= {"face_modules": width / shop.module, "face_over_arch": width / self.arch_radius}
-        warn_of_contact_ratio(shop.sheet, ratio, overlap)
 
     def _what_to_change(self, result: CheckResult) -> str:
         design, module = self.design, self.values["module"]

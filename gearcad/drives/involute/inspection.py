@@ -1,8 +1,10 @@
 """The sizes by which a shop measures involute gears, and their table for a drawing."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from gearcad.model import Values
 from gearcad.parts.wheels import Wheel
 from gearcad.profiles import inspection
 from gearcad.profiles.involute import Tooth
+
+if TYPE_CHECKING:
+    from gearcad.drives.involute.drive import Involute
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,9 @@ class Gauging:
         return sorted(sizes, key=lambda pin: abs(pin - usual))
 
 
-def add_inspection_sizes(keys: Any, module: float, teeth: list[Tooth], wheels: list[Wheel], tables: list[Any]) -> None:
+def add_inspection_sizes(
+    keys: Involute, module: float, teeth: list[Tooth], wheels: list[Wheel], tables: list[Any]
+) -> None:
     """Enter each gear's sizes in its data sheet, as a design's keys ask for them. A rack has no entry in `teeth`."""
     names = ("span_teeth", "measuring_pin", "upper_allowance", "lower_allowance")
     counts, pins, uppers, lowers = (each(name, getattr(keys, name), len(wheels)) for name in names)

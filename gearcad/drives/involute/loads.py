@@ -1,7 +1,9 @@
 """Forces and nominal stresses, for a first sizing."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 from gearcad.errors import Change, Infeasible
 from gearcad.model import Values
@@ -9,10 +11,13 @@ from gearcad.parts.sheet import Sheet
 from gearcad.profiles import strength
 from gearcad.profiles.involute import Tooth
 
+if TYPE_CHECKING:
+    from gearcad.drives.involute.drive import Involute
 
-def add_loads(sheet: Sheet, keys: Any, teeth: list[Tooth], parts: list[Values]) -> None:
+
+def add_loads(sheet: Sheet, keys: Involute, teeth: list[Tooth], parts: list[Values]) -> None:
     """For a design's torque, elastic_modulus and poisson_ratio. A rack has no entry in `teeth`."""
-    values, pinion, torque = sheet.values, teeth[0].gear, keys.torque
+    values, pinion, torque = sheet.values, teeth[0].gear, keys.torque or 0.0
     modulus = sheet.resolved["elastic_modulus"] = keys.elastic_modulus or 206000.0
     poisson_ratio = sheet.resolved["poisson_ratio"] = 0.3 if keys.poisson_ratio is None else keys.poisson_ratio
     module, diameter = values["module"], parts[0]["reference_diameter"]

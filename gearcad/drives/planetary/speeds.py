@@ -1,11 +1,16 @@
 """The speeds and torques of all shafts of a planetary train."""
 
-from typing import Annotated, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
 
 from gearcad.drives.planetary.schemes import Scheme
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.rules import Keys, Number
 from gearcad.parts.sheet import Sheet
+
+if TYPE_CHECKING:
+    from gearcad.drives.planetary.drive import Planetary
 
 
 class Speeds(Keys):
@@ -14,7 +19,9 @@ class Speeds(Keys):
     carrier: Annotated[float | None, Number("Of the carrier.", 200, -1e6, 1e6, "rpm")] = None
 
 
-def shaft_speeds(sheet: Sheet, keys: Any, scheme: Scheme, teeth: list[int], fixed: str) -> tuple[dict[str, float], str]:
+def shaft_speeds(
+    sheet: Sheet, keys: Planetary, scheme: Scheme, teeth: list[int], fixed: str
+) -> tuple[dict[str, float], str]:
     """Of every shaft for one of the input, and the output's name. Speeds and torques go into the data sheet."""
     levers = scheme.levers(teeth)
     if fixed == "none":

@@ -1,0 +1,96 @@
+"""How an involute pair runs together: its shifts, its center distance and the values of its mesh."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from gearcad.errors import Change, Infeasible
+from gearcad.keys.per_gear import each, vary
+from gearcad.model import Mechanism
+from gearcad.parts.parallel import gear_pair, rack_pair
+from gearcad.parts.sheet import Sheet
+from gearcad.parts.shop import GearShop, warn_of_contact_ratio
+from gearcad.parts.wheels import Wheel
+from gearcad.profiles import pairs
+from gearcad.profiles.involute import Gear, Tooth, involute, tight_mesh
+
+if TYPE_CHECKING:
+    from gearcad.drives.involute.drive import Involute
+
+
+def shifted_to_fit(
+    keys: Involute, sheet: Sheet, gears: list[Gear], module: float, distance: float
+) -> tuple[list[Gear], float]:
+    """The gears with the shifts that fit a center distance, and the distance that needs none."""
+    pinion, mate = gears
+    if keys.rack:
+        usual = module * pinion.reference_radius
+        shifts = (distance / module - pinion.reference_radius, 0.0)
+        how = "all of it on the pinion"
+    else:
+        least = module * pairs.base_distance(pinion, mate)
+        usual = least / math.cos(pinion.transverse_pressure_angle)
+        if distance <= least * (1 + 1e-6):
+            problem = f"no profile shifts bring these gears nearer than {least:.4f} mm"
+            raise Infeasible("center_distance", problem, Change({"center_distance": round(usual, 4)}))
+        *found, equal = pairs.shifts_for_distance(pinion, mate, distance / module, keys.tip_shortening == "auto")
+        shifts = found[0], found[1]
+        how = "split for equal specific sliding" if equal else "split as near equal sliding as the tips and roots allow"
+    sheet.note(
+        "profile_shift",
+        f"profile_shift is [{shifts[0]:.4f}, {shifts[1]:.4f}], solved for the center distance and {how}.",
+    )
+    return [replace(gear, shift=shift) for gear, shift in zip(gears, shifts, strict=True)], usual
+
+
+def mesh_with_gear(keys: Involute, shop: GearShop, teeth: list[Tooth], wheels: list[Wheel]) -> Mechanism:
+    (pinion, mate), module = shop.gears, shop.module
+    distance = keys.center_distance
+    if distance is None:
+        mesh = tight_mesh(pinion, mate)
+        if mesh is None:
+            shifts = [pinion.shift, mate.shift]
+            remedy = vary("profile_shift", shifts, 1, 0.5 - mate.outward * pinion.shift)
+            raise Infeasible("profile_shift", "leaves play at any center distance", remedy, code="no mesh")
+        distance = module * mesh[0]
+    angle = pairs.working_pressure_angle(pinion, mate, distance / module)
+    shop.sheet.values["ratio"] = -mate.outward * mate.teeth / pinion.teeth
+    _mesh_values(keys, shop, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
+    if (mesh := tight_mesh(pinion, mate)) and abs(distance / module - mesh[0]) > 1e-9 and angle:
+        loose = 2 * distance * mate.outward * (involute(angle) - involute(mesh[1]))
+        thinned = keys.backlash * math.cos(pinion.transverse_pressure_angle) / math.cos(angle)
+        shop.sheet.values["mounted_backlash"] = loose + thinned
+    thicker = sum(each("upper_allowance", keys.upper_allowance or 0.0, 2)) / math.cos(pinion.helix_angle)
+    if thicker > max(shop.sheet.values.get("mounted_backlash", keys.backlash), 0):
+        shop.sheet.warn("allowance_jams", "At their upper allowances the teeth use up all the backlash, and would jam.")
+    return gear_pair(wheels[0], wheels[1], distance, module)
+
+
+def mesh_with_rack(keys: Involute, shop: GearShop, pinion: Tooth, wheels: list[Wheel], rack: Gear) -> Mechanism:
+    module, radius = shop.module, shop.module * pinion.gear.reference_radius
+    distance = keys.center_distance or radius + module * pinion.gear.shift
+    form_depth = rack.flank_depth(rack.root_radius or 0)
+    ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
+    shop.sheet.values["travel_per_turn"] = 2 * math.pi * radius
+    _mesh_values(keys, shop, wheels, distance, rack.transverse_pressure_angle, ratio)
+    return rack_pair(wheels[0], wheels[1], distance, radius, module)
+
+
+def _mesh_values(
+    keys: Involute, shop: GearShop, wheels: list[Wheel], distance: float, angle: float, ratio: float
+) -> None:
+    width = min(wheel.width for wheel in wheels) / (2 if keys.herringbone else 1)
+    overlap = width * abs(math.sin(math.radians(keys.helix_angle))) / (math.pi * shop.module)
+    shop.sheet.resolved["center_distance"] = distance
+    shop.sheet.values |= {
+        "center_distance": distance,
+        "working_pressure_angle": math.degrees(angle),
+        "transverse_contact_ratio": ratio,
+        "overlap_ratio": overlap,
+        "backlash": keys.backlash,
+    }
+    if keys.arch_radius:
+        shop.sheet.values |= {"face_modules": width / shop.module, "face_over_arch": width / keys.arch_radius}
+    warn_of_contact_ratio(shop.sheet, ratio, overlap)
