@@ -1,5 +1,6 @@
 """Make the generated parts of the docs again: python docs/refresh.py [keys] [NAME of a picture ...]"""
 
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -18,7 +19,7 @@ DOCS = Path(__file__).parent
 def mesh_picture(design: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = gearcad.export(gearcad.load(DOCS.parent / "profiles" / f"{design}.toml"), scratch, formats=[])
-        (DOCS / "images" / f"{design}.png").write_bytes(next(folder.glob("*.png")).read_bytes())
+        (DOCS / "images" / f"{design}.png").write_bytes(next(folder.glob("*-mesh.png")).read_bytes())
 
 
 def novikov_forms() -> None:
@@ -59,7 +60,10 @@ DRAWINGS = {"novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
 
 def main(names: list[str]) -> None:
     designs = {path.stem for path in (DOCS.parent / "profiles").glob("*.toml")}
-    pictured = sorted(designs & {path.stem for path in (DOCS / "images").glob("*.png")})
+    pictured = sorted(
+        designs
+        & {name for page in DOCS.glob("*.md") for name in re.findall(r"images/([\w-]+)", page.read_text("utf-8"))}
+    )
     for name in names or ["keys", *DRAWINGS, *pictured]:
         if name == "keys":
             (DOCS / "keys.md").write_text(manual(), encoding="utf-8")

@@ -32,6 +32,14 @@ class Files:
         solid = self.solids[body.part.name]
         return body.placed(solid.transform(body.part.shape.surface.repeat.matrix(slip)[:3]) if slip else solid, angle)
 
+    def teeth(self, name, angle):
+        """Without a wide hub, which may pass nearer to the mate than the teeth do."""
+        body = self.mechanism.body(name)
+        if not (body.part.shape.crowns and any(feature.adds for feature in body.part.shape.features)):
+            return self.posed(name, angle)
+        below = body.part.values["face_width"] - body.part.tolerance
+        return body.placed(self.solids[body.part.name].trim_by_plane((0, 0, -1), -below), angle)
+
     def slack(self, names):
         """How far two bodies' facets, and the check, may be off."""
         return sum(self.mechanism.body(name).part.tolerance for name in names) + self.report["check"]["uncertainty"]
@@ -41,6 +49,11 @@ def thickness(first, second):
     """Twice the volume over the area, of the thickest piece of an overlap."""
     pieces = (first ^ second).decompose()
     return max((2 * piece.volume() / max(piece.surface_area(), 1e-300) for piece in pieces), default=0)
+
+
+def tooth_gap(files, names, angle, reach):
+    first, second = (files.teeth(name, angle) for name in names)
+    return first.min_gap(second, reach)
 
 
 def assert_verdict_holds(files, random, poses=4):
@@ -63,7 +76,7 @@ def assert_worst_pose(files, pair):
     if least < -2 * slack:
         assert 0 < thick < slack - 2 * least, f"{pair['bodies']} overlap by {thick}, not by {-least}"
     elif least > slack and not pair["fit"]:
-        gap = first.min_gap(second, least + 2 * slack)
+        gap = tooth_gap(files, pair["bodies"], np.radians(pair["input_angle"]), least + 2 * slack)
         assert abs(gap - least) < slack, f"{pair['bodies']} are {gap} apart, not {least}"
     else:
         assert thick < 3 * slack, f"{pair['bodies']} overlap by {thick}"
@@ -79,12 +92,11 @@ def assert_nothing_worse(files, angle):
         (first, second), slack, (a, b) = (bodies[name] for name in names), files.slack(names), map(boxes.get, names)
         if (a[0] > b[1]).any() or (b[0] > a[1]).any():
             continue
+        thick = thickness(first, second)
+        assert thick < slack + 2 * max(-least, 0), f"{names} overlap by {thick} at {np.degrees(angle)}°"
         if least > 2 * slack and frozenset(names) in meshing:
-            gap = first.min_gap(second, least - slack)
+            gap = tooth_gap(files, names, angle, least - slack)
             assert gap >= least - 1.001 * slack, f"{names} are {gap} apart at {np.degrees(angle)}°, not {least}"
-        else:
-            thick = thickness(first, second)
-            assert thick < slack + 2 * max(-least, 0), f"{names} overlap by {thick} at {np.degrees(angle)}°"
 
 
 def can_slip(files, pair, angle):

@@ -197,3 +197,33 @@ def test_arched_teeth_follow_their_arc_and_run():
 )
 def test_refused(kind, keys, words):
     assert_refused(kind, keys, *words)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"module": 4, "teeth": (11, 39), "face_width": 25, "spiral_angle": 35, "backlash": 0.15},
+        {"module": 3, "teeth": (15, 45), "face_width": 22, "profile_shift": 0.4, "backlash": 0.12},
+    ],
+    ids=str,
+)
+def test_contact_that_reaches_an_end_face_is_followed(keys):
+    assert gearcad.check(gearcad.Bevel(**keys)).study.values["transmission_error"] < keys["module"] / 5000
+
+
+def test_face_and_root_angles_of_a_straight_bevel_gear():
+    values = gearcad.Bevel(module=3, teeth=(20, 40), face_width=15).parts["pinion"].values
+    pitch, cone_distance = np.arctan(20 / 40), np.hypot(20, 40) / 2
+    assert values["face_angle"] == approx(np.degrees(pitch + np.arctan(1 / cone_distance)))
+    assert values["root_angle"] == approx(np.degrees(pitch - np.arctan(1.25 / cone_distance)))
+
+
+def test_a_worm_shaft_grows_round_a_keyed_bore():
+    drive = gearcad.Worm(module=2, teeth=(2, 30), worm_diameter=25, worm={"bore": 12, "keyway": True})
+    assert 16 < drive.design["shaft_diameter"] < 20
+
+
+def test_keys_of_another_kind_are_to_be_left_out():
+    hub = {"bore": 12, "hub_diameter": 32, "hub_length": 12, "set_screw": 4}
+    keys = {"module": 2, "teeth": (20, 20), "face_width": 9, "pinion": hub}
+    assert_refused(gearcad.Bevel, keys, "takes only", "leaving out pinion.hub_length together with leaving out")

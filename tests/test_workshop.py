@@ -286,3 +286,11 @@ def test_the_hub_of_a_small_pinion_may_be_wider_than_its_root(hub, tmp_path):
     table = {"bore": 5, "flat": 4.5, "hub_diameter": hub, "hub_length": 8, "set_screw": 3}
     solid = exported(tmp_path, module=1, teeth=14, face_width=8, gear=table)[1]
     assert solid.BoundingBox().zmax == approx(16, abs=1e-3)
+
+
+@pytest.mark.parametrize(("hub", "verdict"), [(3.96, "clear"), (4.08, "interference")])
+def test_a_wide_hub_is_checked_against_every_tip_that_passes_it(hub, verdict):
+    keys = {"module": 1, "teeth": (6, 6), "rack": True, "face_width": (4, 6), "backlash": 0.2}
+    result = gearcad.check(gearcad.Involute(pinion={"bore": 2, "hub_diameter": hub}, **keys))
+    assert result.verdict == verdict
+    assert verdict == "clear" or result.min_clearance == approx(2 - hub / 2, abs=0.002)

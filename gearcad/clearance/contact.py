@@ -13,7 +13,7 @@ from gearcad.model import Notice, Pair
 from gearcad.numerics import significant
 
 _TOUCH = 1e-4  # modules: a smaller gap is contact
-_PATTERN_TOUCH = 1e-3  # the same on the pattern's grid, which may step over a line of contact
+_PATTERN_TOUCH = 1e-3  # the same on the rows of the pattern's grid
 _NUDGE = 1e-4  # pitches
 
 
@@ -60,7 +60,9 @@ def trace(
             break
     else:
         return None
-    for precision, margin in ((1e-5, 0.02), (1e-8, 1e-3), (1e-8, 1e-3)):  # each round starts with long steps again
+    # Each round starts with long steps again, a little short of touch: on an end face, an overlap has no depth.
+    for precision, margin, short in ((1e-5, 0.02, 2e-3), (1e-8, 1e-3, 1e-4), (1e-8, 1e-3, 2e-5)):
+        slip -= way * short
         probes.at[:, SLIP] = slip[probes.station % count]
         probes.gap = search.measure(probes, probes.at[:, None])[:, 0]
         pose = probes.station % count
@@ -71,6 +73,7 @@ def trace(
         slip += way * step
     if not np.isfinite(slip).all():
         return None
+    probes.at[:, SLIP] = slip[probes.station % count]
     least = least_by(probes.station % count, probes.gap, count)
     probes = probes[probes.gap < least[probes.station % count] + _TOUCH * gauge.module]
     teeth = (search.own if search.slipping is search.body else search.field).repeat.count
@@ -104,7 +107,12 @@ def pattern(gauges: Gauges, found: Trace) -> tuple[Plot, float]:
     some = Probes(pose, tooth, np.full(len(pose), patch), states, 0 * states, np.zeros(len(pose)))
     gaps = search.measure(some, states[:, None] + grid).reshape(len(pose), len(u), len(v))
     inner = gaps[:, 1:-1, 1:-1].reshape(len(pose), -1)
-    nearly = least_by(pose, inner.min(axis=1), len(found.angles)) < _PATTERN_TOUCH * module
+    # The grid may step over a line of contact, so its best inner point walks up or down the flank.
+    some.at = states + grid.reshape(len(u), len(v), 4)[1:-1, 1:-1].reshape(-1, 4)[inner.argmin(axis=1)]
+    some.gap, some.step[:, U] = inner.min(axis=1), 1 / (2 * len(u))
+    search.descend(some, (U,), pose, _TOUCH)
+    least_inside = np.where(abs(some.at[:, U] - 0.5) < 0.499, some.gap, inner.min(axis=1))
+    nearly = least_by(pose, least_inside, len(found.angles)) < _PATTERN_TOUCH * module
     nearly[found.pose[found.on_flank]] = True
 
     def lengths(u: Array, v: Array) -> list[float]:
@@ -119,8 +127,8 @@ def pattern(gauges: Gauges, found: Trace) -> tuple[Plot, float]:
 
 def _closing(search: Search, probes: Probes, way: int, count: int) -> tuple[Probes, Array]:
     """The probes whose gap closes as the body slips, and at each angle the slip that closes the first."""
-    nudged = probes.at + way * _NUDGE * np.eye(4)[SLIP]
-    rate = (probes.gap - search.measure(probes, nudged[:, None])[:, 0]) / _NUDGE
+    nudged = probes.at - way * _NUDGE * np.eye(4)[SLIP]
+    rate = (search.measure(probes, nudged[:, None])[:, 0] - probes.gap) / _NUDGE
     closing = rate > 0.05 * search.module
     probes = probes[closing]
     return probes, least_by(probes.station % count, probes.gap / rate[closing], count)
@@ -129,9 +137,10 @@ def _closing(search: Search, probes: Probes, way: int, count: int) -> tuple[Prob
 def contact_study(gauges: Gauges, result: CheckResult) -> Study:
     """A pair turned into touch: its transmission error, and where on the second gear's flank it bears."""
     mechanism = gauges.mechanism
-    found = trace(gauges, mechanism.pairs, side=1) if result.passed else None
-    if found is None:
+    if not result.passed:
         return Study()
+    if (found := trace(gauges, mechanism.pairs, side=1)) is None:
+        return Study(warnings=[Notice("no_contact_study", "The teeth could not be turned into touch in every pose.")])
     radius = mechanism.bodies[1].part.values["reference_diameter"] / 2
     plot, inside = pattern(gauges, found)
     values = {

@@ -93,7 +93,7 @@ class MeshGauge:
                 transform(frame, corners), faces, lambda at: -np.maximum(distance(0, at), distance(1, at)), precision
             )
             # Bodies that coincide have no such depth, so the overlap's own thickness stands in.
-            thickness = 2 * common.volume() / max(common.surface_area(), 1e-300)
+            thickness = mean_thickness(common)
             return (-thickness if -depth <= self.uncertainty < thickness else depth), place
         widest = self._widest(angle, lead)  # manifold3d slows with its reach
         farthest = np.inf if first.num_tri() * second.num_tri() < 3e7 else min(mesh.size for mesh in self.meshes) / 100
@@ -133,6 +133,10 @@ class MeshGauge:
         mesh, body = self.meshes[side], self.bodies[side]
         vertices, precision = body.to_world(mesh.vertices, angle), self.uncertainty / 4
         return _lowest(vertices, mesh.faces, partial(self._distance, angle, 0.0, 1 - side), precision, gap)[1]
+
+
+def mean_thickness(body: Manifold) -> float:
+    return float(2 * body.volume() / max(body.surface_area(), 1e-300))
 
 
 def _lowest(

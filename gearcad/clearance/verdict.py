@@ -8,6 +8,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from gearcad.clearance.facets import mean_thickness
 from gearcad.clearance.gauges import COARSE, FINE, USUAL, Gauges
 from gearcad.clearance.repeats import repeats
 from gearcad.clearance.result import CheckResult, PairResult, Reading, Study, Verdict
@@ -88,15 +89,22 @@ def _check_facets(gauges: Gauges, pair: Pair, angles: Array) -> PairResult:
 
 
 def _with_blanks(gauges: Gauges, pair: Pair, reading: Reading) -> Reading:
-    """The teeth are not all of a body: intersect the whole meshes, and look into any overlap too thick to
-    come from their facets."""
+    """The teeth are not all of a body: intersect the whole meshes, and look into any overlap too thick to come
+    from their facets. A hub that is wider than the root may meet the mate's tips, and they pass it in turn.
+    """
     if reading.least < -reading.uncertainty:
         return reading
-    gauge = gauges.meshes(pair, COARSE)
-    pieces = gauge.overlap(reading.angle).decompose()
-    if all(2 * piece.volume() <= gauge.uncertainty * piece.surface_area() for piece in pieces):
+    hubs = any(feature.adds for body in gauges.bodies(pair) for feature in body.part.shape.features)
+    gauge = gauges.meshes(pair, USUAL if hubs else COARSE)
+    steps = np.arange(_FIT_POSES if hubs else 1) * (pair.cycle or gauges.mechanism.cycle) / _FIT_POSES
+
+    def thickness(angle: float) -> float:
+        return max((mean_thickness(piece) for piece in gauge.overlap(angle).decompose()), default=0.0)
+
+    thickest, angle = max((thickness(angle), angle) for angle in reading.angle + steps)
+    if thickest <= gauge.uncertainty:
         return reading
-    whole = gauges.meshes(pair, FINE).read(np.array([reading.angle]))
+    whole = gauges.meshes(pair, FINE).read(np.array([angle]))
     return replace(whole, gaps=np.minimum(reading.gaps, whole.least)) if whole.least < -whole.uncertainty else reading
 
 

@@ -49,7 +49,9 @@ class Bevel(AngledPair):
             "From each cone's apex to its back; more than the least adds a hub.", [50, 32], 0.01, 1e5, "mm", counts=(2,)
         ),
     ] = None
-    pinion: Annotated[BoreTable, Table("The first gear.", {}, BoreKeys)] = None
+    pinion: Annotated[BoreTable, Table("The first gear. A longer mounting_distance gives it a hub.", {}, BoreKeys)] = (
+        None
+    )
     wheel: Annotated[BoreTable, Table("The second gear.", {}, BoreKeys)] = None
 
     def _lay_out(self, sheet: Sheet) -> Mechanism:
@@ -153,9 +155,10 @@ class Bevel(AngledPair):
         )
         outer = 2 * module * cone.at(np.array(cone.outer), np.array([0, tip[0], root[0]])).real
         values = {"teeth": self.teeth[index], **hand_of(cone.spiral), "pitch_angle": math.degrees(cone.angle)}
-        values |= {"spiral_angle": abs(math.degrees(cone.spiral))} | dict(
-            zip(("reference_diameter", "tip_diameter", "root_diameter"), outer.tolist(), strict=True)
-        )
+        for key, (large, small) in (("face_angle", tip), ("root_angle", root)):
+            values[key] = math.degrees(cone.angle + math.atan((large - small) / (cone.outer - cone.inner)))
+        values["spiral_angle"] = abs(math.degrees(cone.spiral))
+        values |= dict(zip(("reference_diameter", "tip_diameter", "root_diameter"), outer.tolist(), strict=True))
         values |= {
             "face_width": module * (cone.outer - cone.inner),
             "mounting_distance": distance,

@@ -45,7 +45,9 @@ class Worm(AngledPair):
     worm_diameter: Annotated[Size, millimeters("Of its reference cylinder; by default 11 modules.", 22)] = None
     face_width: Annotated[Size, millimeters("Of the wheel; by default what the worm can wrap.", 14)] = None
     worm_length: Annotated[Size, millimeters("Of the thread; by default it outreaches the wheel's tips.", 32)] = None
-    shaft_diameter: Annotated[Size, millimeters("Of the worm's two ends; by default 0.8 of its root.", 12)] = None
+    shaft_diameter: Annotated[
+        Size, millimeters("Of the worm's two ends; by default 0.8 of its root, or more round a wide bore.", 12)
+    ] = None
     shaft_length: Annotated[Size, millimeters("Of each end; by default the worm's diameter.", 20)] = None
     outside_diameter: Annotated[
         Size, millimeters("To which the wheel is turned; by default a module over its throat.", 86)
@@ -144,7 +146,10 @@ class Worm(AngledPair):
             )
         root = module * (screw.radius - gear.dedendum)
         stub = self.shaft_length or 2 * module * screw.radius
-        shaft = (self.shaft_diameter or significant(1.6 * root, 2)) / 2
+        bored_wide = (getattr(self.worm, "bore", None) or 0) > root
+        shaft = (
+            self.shaft_diameter or (round(2 * root - 0.2 * module, 6) if bored_wide else significant(1.6 * root, 2))
+        ) / 2
         if shaft > root - 0.05 * module:
             raise Infeasible(
                 "shaft_diameter",

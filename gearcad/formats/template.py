@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from gearcad.drives import KINDS, Drive
 from gearcad.keys.rules import Keys, Table, written
+from gearcad.keys.tables import NOT_ON_RINGS, GearKeys
 
 
 def new_design(kind: type[Drive]) -> str:
@@ -23,7 +24,15 @@ def new_design(kind: type[Drive]) -> str:
         if isinstance(rule, Table) and rule.other is None:
             if key not in kind.idle_tables:
                 tables += ["", f"# [{key}]"]
-                tables += [f"# {name} = {written(own.example)}  # {own.doc}" for name, own in rule.keys.rules().items()]
+                idle = (
+                    NOT_ON_RINGS
+                    if key.endswith("ring")
+                    else ["outer_diameter"]
+                    if issubclass(rule.keys, GearKeys)
+                    else []
+                )
+                offered = {name: own for name, own in rule.keys.rules().items() if name not in idle}
+                tables += [f"# {name} = {written(own.example)}  # {own.doc}" for name, own in offered.items()]
         elif key not in kind.template:
             default = kind.model_fields[key].default
             lines.append(f"# {key} = {written(rule.example if default is None else default)}  # {rule.doc}")

@@ -47,13 +47,16 @@ def key_faults(model: type[Keys], design: Design, error: ValidationError) -> lis
     """pydantic's findings, as faults with their remedies."""
     faults = []
     details = error.errors()
-    meant = {_meant(model, detail["loc"]) for detail in details if detail["type"] == "extra_forbidden"}
+    unknown = [detail for detail in details if detail["type"] in ("extra_forbidden", "invalid_key")]
+    meant = {_meant(model, detail["loc"]): detail["input"] for detail in unknown}
+    dropped = dict.fromkeys(".".join(map(str, detail["loc"])) for detail in unknown)
     for detail in details:
         key, value = ".".join(map(str, detail["loc"])), detail["input"]
-        if detail["type"] in ("extra_forbidden", "invalid_key"):
-            known = _meant(model, detail["loc"])
-            problem = f"is no known key; the nearest is {known}"
-            faults.append(Infeasible(key, problem, Change({key: None, known: value}), Change({key: None})))
+        if key in dropped:
+            problem = f"is no known key; the nearest is {_meant(model, detail['loc'])}"
+            if isinstance(table := all_rules(model).get(key.rpartition(".")[0]), Table):
+                problem += f", and this table takes only {', '.join(table.keys.model_fields)}"
+            faults.append(Infeasible(key, problem, Change(dropped | meant), Change(dropped)))
         elif detail["type"] != "missing" or key not in meant:
             rule = all_rules(model)[key]
             found = "is missing" if detail["type"] == "missing" else f"{written(value)[:60]} is not allowed"

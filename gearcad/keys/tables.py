@@ -54,3 +54,5 @@ RimTable = RimKeys | dict[str, Any] | None
 GearTable = GearKeys | dict[str, Any] | None
 
 InvoluteTable = InvoluteKeys | dict[str, Any] | None
+
+NOT_ON_RINGS = [key for key in GearKeys.model_fields if key not in (*RimKeys.model_fields, "chamfer")]

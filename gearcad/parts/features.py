@@ -7,7 +7,7 @@ import numpy as np
 
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry import rotation, translation
-from gearcad.keys.tables import GearKeys, RimKeys
+from gearcad.keys.tables import NOT_ON_RINGS
 from gearcad.model import Values
 from gearcad.numerics import significant
 from gearcad.parts.stock import Stock
@@ -68,7 +68,7 @@ def bored(stock: Stock, usual: float = 0.0) -> Mount:
 
 def rimmed(stock: Stock, rim: float = USUAL_RIM) -> Mount:
     """Everything outside `room`, with `rim` modules of it unless its diameter is given."""
-    stock.refuse([key for key in GearKeys.model_fields if key not in (*RimKeys.model_fields, "chamfer")], "a ring")
+    stock.refuse(NOT_ON_RINGS, "a ring")
     usual = 2 * (stock.room + rim * stock.module)
     if stock["bolt_circle"] and stock["bolt_diameter"]:
         usual = max(usual, stock["bolt_circle"] + 2 * stock["bolt_diameter"])

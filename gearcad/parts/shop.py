@@ -91,7 +91,7 @@ class GearShop:
                 self.sheet.note(
                     "tip_shortening",
                     f"The {name}'s tips are shortened by {shortening:.4f} modules, "
-                    "so that they meet the pinion on its involute and not on its root fillet.",
+                    "so that they meet its mate on the involute and not on the root fillet.",
                 )
         inside = gear.base_radius - gear.tip_radius - shortening
         if inside > 1e-9:

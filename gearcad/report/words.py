@@ -17,7 +17,7 @@ _UNITS = {
     "N·m": ("torque",),
     "%": ("percent",),
     "mm": (
-        *("span", "pin", "pins", "allowance", "wall", "depth", "clearance"),
+        *("span", "pin", "over_pins", "allowance", "wall", "depth", "clearance"),
         *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
         *("pitch", "length", "height", "turn", "error", "wander", "gap", "amplitude", "offset", "eccentricity"),
     ),
@@ -29,7 +29,9 @@ def label(key: str) -> str:
 
 
 def unit_of(key: str) -> str:
-    return next((unit for unit, endings in _UNITS.items() if key.rpartition("_")[2] in endings), "")
+    return next(
+        (unit for unit, endings in _UNITS.items() if f"_{key}".endswith(tuple(f"_{each}" for each in endings))), ""
+    )
 
 
 def figure(value: Any) -> str:

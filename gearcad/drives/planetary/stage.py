@@ -202,7 +202,10 @@ def _phases(stage: Stage, teeth: Sequence[int], planets: int) -> tuple[dict[str,
 
     first, last = stage.meshes[0], stage.meshes[-1]
     lead = crown_angle(first, 0, 0)
-    starts = {mesh.name: (lead - crown_angle(mesh, 0, 0)) * mesh.lever(teeth) for mesh in stage.meshes}
+    starts = {
+        mesh.name: math.remainder((lead - crown_angle(mesh, 0, 0)) * mesh.lever(teeth), 2 * math.pi / teeth[mesh.wheel])
+        for mesh in stage.meshes
+    }
     phases = []
     for place in 2 * np.pi * np.arange(planets) / planets:
         # Turning the planet on by whole teeth of its first crown may bring the second into line.
