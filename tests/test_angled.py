@@ -227,3 +227,8 @@ def test_keys_of_another_kind_are_to_be_left_out():
     hub = {"bore": 12, "hub_diameter": 32, "hub_length": 12, "set_screw": 4}
     keys = {"module": 2, "teeth": (20, 20), "face_width": 9, "pinion": hub}
     assert_refused(gearcad.Bevel, keys, "takes only", "leaving out pinion.hub_length together with leaving out")
+
+
+def test_a_hob_too_thin_for_its_involute_is_blamed_on_the_worm():
+    keys = {"module": 3, "teeth": (4, 25), "worm_diameter": 24, "worm_profile": "involute", "backlash": 0.6}
+    assert_refused(gearcad.Worm, keys, "worm_diameter: the wheel")

@@ -190,8 +190,9 @@ class Worm(AngledPair):
             raise Infeasible("outside_diameter", problem, Change({"outside_diameter": None}))
         narrower = Vary("face_width", width, module)
         thicker = Vary("worm_diameter", 2 * module * screw.radius, 6 * module * screw.radius)
-        with self._blamed("wheel", 1, "face_width", narrower, thicker):
+        with self._blamed("wheel", 1, "worm_diameter", thicker):
             rack, fillet = hob.rack(-1, gear.addendum + 0.1, gear.dedendum, gear.root_radius, gear.thinning)
+        with self._blamed("wheel", 1, "face_width", narrower, thicker):
             # Horns that would be too thin are turned down, and those that the worm would not reach are left higher.
             horns = (
                 [self.outside_diameter / 2 / module - inner]
