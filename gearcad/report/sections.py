@@ -26,7 +26,7 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     angle = np.radians(pair.input_angle) if pair else 0.0
     solids = {}
     for name, part in mechanism.parts.items():
-        mesh = part._triangulated(part._affordable(mechanism.module / 500, _FACETS, mechanism.module / 20))
+        mesh = part._triangulated(part._affordable(mechanism.module / 400, _FACETS, mechanism.module / 20))
         solids[name] = as_manifold(mesh.vertices, mesh.faces)
     posed = {body.name: body.placed(solids[body.part.name], angle) for body in mechanism.bodies}
 
