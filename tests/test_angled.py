@@ -14,6 +14,7 @@ from scipy.interpolate import RectBivariateSpline
 import gearcad
 from gearcad import Bevel, CrossedHelical, Hypoid, Involute, Worm
 from gearcad.clearance.verdict import check_mechanism
+from gearcad.geometry import translation
 
 CROSSED = {"module": 3, "teeth": (15, 24), "helix_angle": (20, 30), "profile_shift": (0.4, 0.2), "face_width": 20}
 WORM = {"module": 3, "teeth": (2, 30), "worm_diameter": 44, "face_width": 30}
@@ -232,3 +233,19 @@ def test_keys_of_another_kind_are_to_be_left_out():
 def test_a_hob_too_thin_for_its_involute_is_blamed_on_the_worm():
     keys = {"module": 3, "teeth": (4, 25), "worm_diameter": 24, "worm_profile": "involute", "backlash": 0.6}
     assert_refused(gearcad.Worm, keys, "worm_diameter: the wheel")
+
+
+def test_a_thread_too_long_to_check_is_refused():
+    assert_refused(Worm, {"module": 1, "teeth": (1, 60), "worm_diameter": 200, "worm_length": 200}, "10,000", "limit")
+
+
+@pytest.mark.parametrize("nearer", [0.01, 0.1])
+def test_a_single_thread_pushed_into_its_wheel_overlaps_as_a_wedge_would(nearer):
+    """The tips are short, or they would dig deeper still into the root fillets."""
+    mechanism = Worm(module=1, teeth=(1, 30), worm_diameter=16, face_width=5, tip_shortening=0.3)._mechanism
+    worm, wheel = mechanism.bodies
+    pushed = replace(worm, pose=lambda angle: translation(x=-nearer) @ worm.matrix(angle))
+    result = check_mechanism(replace(mechanism, bodies=[pushed, wheel]))
+    assert result.verdict == "interference"
+    along_axis = np.cos(np.radians(20)) * np.cos(np.arctan(1 / 16))  # of the flank's normal; the rest can face the push
+    assert result.min_clearance == approx(-nearer * np.sqrt(1 - along_axis**2), abs=result.uncertainty)

@@ -13,8 +13,9 @@ from pytest import approx
 import gearcad
 from gearcad import Involute
 from gearcad.clearance.facets import Facets, MeshGauge
+from gearcad.clearance.gauges import Gauges
 from gearcad.clearance.verdict import check_mechanism
-from gearcad.geometry import translation
+from gearcad.geometry import translation, unit
 from gearcad.meshes import as_manifold
 from gearcad.model import Body, Pair
 
@@ -164,3 +165,16 @@ def test_a_point_beside_a_thin_tip_is_not_inside_its_far_flank():
         for body, mesh in ((body, body.part.mesh()) for body in bodies)
     )
     assert result.min_clearance == approx(first.min_gap(second, 0.1), abs=2 * bodies[0].part.tolerance)
+
+
+@pytest.mark.parametrize("diameter", [16, 40])
+@pytest.mark.parametrize("offset", [-0.03, 0.001, 0.08])
+def test_the_distance_to_a_single_thread_is_how_far_a_point_was_moved_off_it(diameter, offset):
+    """Its transverse section runs almost along the thread, which makes the nearest face hard to tell."""
+    drive = gearcad.Worm(module=1, teeth=(1, 20), worm_diameter=diameter)
+    worm, step = drive.parts["worm"], 1e-6
+    field = Gauges(drive._mechanism).field(worm, 0)
+    u, v = np.random.default_rng(0).uniform([0.1, 0.3], [0.9, 0.7], (300, 2)).T
+    for patch in worm.shape.surface.patches:
+        normal = unit(np.cross(patch(u + step, v) - patch(u - step, v), patch(u, v + step) - patch(u, v - step)))
+        assert field.distance(patch(u, v) + offset * normal) == approx(offset, abs=5e-5)

@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import BSpline
 
-from gearcad.geometry import Array, norm, unit
+from gearcad.geometry import Array, dot, norm, unit
 from gearcad.splines import DEGREE, SplineSurface
+
+_BATCH = 20_000  # places at a time: each takes a copy of its cell
 
 
 class Atlas:
@@ -39,26 +41,42 @@ class Atlas:
         return self.jet(patch, u, self.band(v), v, order=0)[0]
 
     def jet(self, patch: Array, u: Array, band: Array, v: Array, order: int = 2) -> tuple[Array, ...]:
-        """S, and up to the given order S_u, S_v and S_uu: each (n, 3)."""
+        """S, and with order 2 also S_u, S_v and the bend: each (n, 3).
+
+        The bend is the second derivative in u on a path that runs square to the lines along the face. On a worm that
+        is far from S_uu, since a transverse section runs almost along the thread.
+        """
+        if len(u) > _BATCH:
+            batches = (slice(i, i + _BATCH) for i in range(0, len(u), _BATCH))
+            jets = [self.jet(patch[some], u[some], band[some], v[some], order) for some in batches]
+            return tuple(np.concatenate(each) for each in zip(*jets, strict=True))
         i = np.searchsorted(self._keys, 2 * patch + u, side="right") - 1
         j = np.searchsorted(self._v_keys, 2 * band + v, side="right") - 1
         cells = self._cells[i, j]
         count, in_u, in_v = cells.shape[:3]
         rows = _powers(u - self._u[i], in_u, order) @ cells.reshape(count, in_u, in_v * 3)
-        rows = rows.reshape(count, order + 1, in_v, 3)
-        powers = _powers(v - self._v[j], in_v, min(order, 1))
-        values = (powers[:, None, :1] @ rows)[:, :, 0]
+        both = _powers(v - self._v[j], in_v, order)[:, None] @ rows.reshape(count, order + 1, in_v, 3)
         if order == 0:
-            return (values[:, 0],)
-        return values[:, 0], values[:, 1], (powers[:, 1:] @ rows[:, 0])[:, 0], values[:, -1]
+            return (both[:, 0, 0],)
+        along_u, along_v = both[:, 1, 0].copy(), both[:, 0, 1].copy()
+        skew = _skew(along_u, along_v)
+        bend = both[:, 2, 0] - skew * (2 * both[:, 1, 1] - skew * both[:, 0, 2])
+        return both[:, 0, 0].copy(), along_u, along_v, bend
 
-    def stations(self, spacing: float, turn: float) -> list[Array]:
-        """For each patch, values of u from 0 to 1 that are no farther apart than a length and an angle."""
+    def stations(self, spacing: float, turn: float, square: bool = False) -> list[Array]:
+        """For each patch, values of u from 0 to 1 that are no farther apart than a length and an angle.
+
+        Those are taken in the section, or with `square` across the lines along the face.
+        """
         fine, found = np.linspace(0, 1, 129), []
         for patch in range(self.patches):
             need = np.full(len(fine) - 1, 1e-6)
-            for v in self.breaks:
-                steps = np.diff(self.point(np.full(len(fine), patch), fine, np.full(len(fine), v)), axis=0)
+            for each in self.breaks:
+                v = np.full(len(fine), each)
+                points, _, along_v, _ = self.jet(np.full(len(fine), patch), fine, self.band(v), v)
+                steps = np.diff(points, axis=0)
+                if square:
+                    steps = across(steps, along_v[1:] + along_v[:-1])
                 if norm(steps).sum() > 1e-4 * spacing:
                     bend = norm(np.diff(unit(steps), axis=0))
                     need = np.maximum(need, np.maximum(norm(steps) / spacing, np.r_[bend, bend[-1]] / turn))
@@ -71,6 +89,15 @@ class Atlas:
         """Points along the face, on the border where the tooth begins."""
         v = np.linspace(0, 1, 513)
         return self.point(np.zeros(len(v), dtype=int), np.zeros(len(v)), v)
+
+
+def across(along_u: Array, along_v: Array) -> Array:
+    """The part of a step along the profile that is square to the face's direction."""
+    return along_u - _skew(along_u, along_v) * along_v
+
+
+def _skew(along_u: Array, along_v: Array) -> Array:
+    return (dot(along_u, along_v) / (dot(along_v, along_v) + 1e-300))[:, None]
 
 
 def _taylor(knots: Array, degree: int) -> tuple[Array, Array]:

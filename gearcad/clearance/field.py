@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from gearcad.clearance.atlas import Atlas
+from gearcad.clearance.atlas import Atlas, across
 from gearcad.geometry import Array, dot, norm, polygon_distance, unit
 from gearcad.splines import SplineSurface
 
-_SEED_SPACING = (0.06, 0.2)  # modules, along the profile and along the face
+_SEED_SPACING = (0.06, 0.2)  # modules, across the tooth and along it
 _SEED_TURN = 0.15  # radians
 _BATCH = 3000  # points at a time, so that their polynomials stay in the cache
 _DEEP = 0.08  # modules: past this depth, the nearest seed may lie on the wrong side of the tooth
@@ -26,7 +26,8 @@ class Field:
         atlas = self.atlas
         rows = int(norm(np.diff(atlas.rail, axis=0)).sum() / (_SEED_SPACING[1] * self.module * atlas.bands)) + 2
         v = (atlas.breaks[:-1, None] + np.diff(atlas.breaks)[:, None] * (np.arange(rows) + 0.5) / rows).ravel()
-        middles = [(u[:-1] + u[1:]) / 2 for u in atlas.stations(_SEED_SPACING[0] * self.module, _SEED_TURN)]
+        stations = atlas.stations(_SEED_SPACING[0] * self.module, _SEED_TURN, square=True)
+        middles = [(u[:-1] + u[1:]) / 2 for u in stations]
         patch = np.repeat(np.concatenate([np.full(len(u), i) for i, u in enumerate(middles)]), len(v))
         u, v = (each.ravel() for each in np.meshgrid(np.concatenate(middles), v, indexing="ij"))
         jet = atlas.jet(patch, u, atlas.band(v), v)
@@ -112,7 +113,7 @@ class Field:
         reach = abs(distance) + _SEED_SPACING[1] * self.module
         onward = np.where(u > 0.5, 1, -1)
         tooth, neighbor = np.divmod(patch + onward, self.atlas.patches)
-        close = np.minimum(u, 1 - u) * norm(jet[1]) < reach
+        close = np.minimum(u, 1 - u) * norm(across(jet[1], jet[2])) < reach
         beside = self.repeat.move(local, -tooth), neighbor, (onward < 0) * 1.0
         challenge(close, *beside, band, v)
         if self.atlas.bands > 1:

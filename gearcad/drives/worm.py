@@ -29,6 +29,7 @@ from gearcad.surface import Circle, ToothSurface, helical_surface
 
 # The worm's own Z runs along Y, and its +X faces the wheel.
 _ACROSS = np.array([[-1.0, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+_LONGEST_THREAD = 10_000  # modules, unwound: the check's memory grows with it
 
 
 class Worm(AngledPair):
@@ -143,6 +144,13 @@ class Worm(AngledPair):
                 "worm_length",
                 f"must be from one pitch, {math.pi * module:.4f} mm, to 200 modules",
                 Change({"worm_length": None}),
+            )
+        if (thread := length / module / math.sin(screw.lead_angle)) > _LONGEST_THREAD:
+            raise Infeasible(
+                "worm_length",
+                f"a thread would be {thread:,.0f} modules long, unwound, and at most {_LONGEST_THREAD:,} are allowed",
+                Vary("worm_length", length, 2 * math.pi * module),
+                code="thread",
             )
         root = module * (screw.radius - gear.dedendum)
         stub = self.shaft_length or 2 * module * screw.radius
