@@ -158,7 +158,7 @@ def test_a_hub_that_strikes_the_carrier_is_found():
     ("kind", "keys", "words"),
     [
         (Planetary, SIZES | {"teeth": (20, 20, 60)}, ["assembled", "planets = 2", "teeth = ["]),
-        (Planetary, SIZES | {"teeth": (20, 21, 61)}, ["coaxial", "teeth = [", "center_distance ="]),
+        (Planetary, SIZES | {"teeth": (20, 21, 61)}, ["coaxial", "teeth = [", "center_distance = 20.5 works"]),
         (Planetary, SIZES | {"teeth": (18, 42, 102), "planets": 5}, ["collide", "planets = 3", "teeth = ["]),
         (Planetary, SIZES | {"teeth": (20, 30, 30)}, ["too small"]),
         (Planetary, SIZES | {"teeth": (20, 25, 70), "scheme": "stepped"}, ["4 numbers"]),

@@ -105,7 +105,7 @@ def _cures(design: Design, fault: Infeasible, attempt: Attempt, depth: int) -> I
     for remedy in fault.remedies:
         if offered and isinstance(remedy, Change) and (offered & set(remedy.keys) or not any(remedy.keys.values())):
             continue  # those are in order of preference, and one for each key is enough
-        cure = _Cure(remedy.keys) if isinstance(remedy, Change) else _search(design, fault, remedy, attempt)
+        cure = _needed(design, remedy) if isinstance(remedy, Change) else _search(design, fault, remedy, attempt)
         if cure is None:
             continue
         left = attempt(changed(design, cure.changes))
@@ -119,6 +119,12 @@ def _cures(design: Design, fault: Infeasible, attempt: Attempt, depth: int) -> I
         if more := next(_cures(changed(design, cure.changes), following, attempt, depth - 1), None):
             yield _Cure(cure.changes | more.changes, cure.limit)
             return
+
+
+def _needed(design: Design, remedy: Change) -> _Cure:
+    """A key that was never given need not be left out."""
+    absent = {key for key in remedy.keys if key not in design and key.partition(".")[0] not in design}
+    return _Cure({key: value for key, value in remedy.keys.items() if value is not None or key not in absent})
 
 
 def _same(fault: Infeasible, faults: list[Infeasible]) -> bool:
