@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+OUT_OF_MEMORY = "there is not enough memory for this design. Try a larger tolerance, fewer teeth or a narrower face."
+
 
 class DesignError(ValueError):
     """The input is refused. The message names the key, the limit and a value that works."""
@@ -30,7 +32,7 @@ Remedy = Vary | Change
 
 
 class Infeasible(Exception):
-    """A design cannot be built. `gearcad.drives.advice` tries the remedies and words the refusal."""
+    """A design cannot be built. `gearcad.keys.advice` tries the remedies and words the refusal."""
 
     def __init__(self, key: str, problem: str, *remedies: Remedy, code: str = "") -> None:
         super().__init__(f"{key}: {problem}")

@@ -89,6 +89,15 @@ def test_a_full_disk(folder):
     assert files(folder) == before
 
 
+def test_too_little_memory(folder):
+    before = files(folder)
+    greedy = "import numpy, gearcad.report.picture as p; p.picture = lambda *_: numpy.empty(2**58)"
+    process = build(folder, 30, greedy)
+    assert "not enough memory" in process.communicate()[1]
+    assert process.returncode == 2
+    assert files(folder) == before
+
+
 def test_a_read_only_folder(folder, run, monkeypatch):
     before = files(folder)
     (folder / "output" / "g").chmod(0o555)

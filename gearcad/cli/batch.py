@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from gearcad.build import write_build
-from gearcad.errors import DesignError
+from gearcad.errors import OUT_OF_MEMORY, DesignError
 from gearcad.formats.csv_out import as_csv
 from gearcad.formats.folder import claimed, publish
 from gearcad.formats.names import file_name
@@ -88,6 +88,8 @@ def _build(directory: Path, formats: list[str], check: bool, row: TableRow) -> O
         folder, record = write_build(row.drive(), directory, formats, check, StepWriter(), lambda stage, share: None)
     except (DesignError, ArithmeticError, RuntimeError) as error:
         return outcome("refused", message=" ".join(str(error).splitlines()), code=2)
+    except MemoryError:
+        return outcome("refused", message=OUT_OF_MEMORY, code=2)
     found = record["check"] or {}
     warnings = " ".join(each["code"] for each in record["warnings"])
     return outcome(

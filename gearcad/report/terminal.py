@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from gearcad.errors import DesignError
+from gearcad.errors import OUT_OF_MEMORY, DesignError
 from gearcad.formats.text import GuessedEncoding
 from gearcad.report.record import Record
 from gearcad.report.words import figure, finding, label, unit_of
@@ -98,6 +98,9 @@ def refusals() -> Iterator[None]:
             yield
         except DesignError as error:
             refuse(str(error))
+            raise SystemExit(2) from None
+        except MemoryError:
+            refuse(OUT_OF_MEMORY)
             raise SystemExit(2) from None
         except (ArithmeticError, RuntimeError) as error:  # our own guards, and the CAD kernel's
             if isinstance(error, typer.Exit):
