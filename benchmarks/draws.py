@@ -35,7 +35,7 @@ def _finish(random: Random, diameter: float, width: float, module: float) -> dic
 def involute(random: Random) -> dict:
     module, teeth = random.choice(MODULES), random.choice([6, 9, 12, 14, 17, 19, 23, 30])
     form = random.choice(["gear", "pair", "pair", "pair", "ring", "lone ring", "rack"])
-    mate = teeth + random.choice([0, 3, 11, 25, 60] if form != "ring" else [6, 12, 25, 50])
+    mate = teeth + random.choice([0, 3, 11, 25, 60, 140] if form != "ring" else [6, 12, 25, 50])
     keys = {"module": module, "face_width": module * random.choice([1, 4, 8, 15]), **_play(random, module)}
     keys["teeth"] = {"gear": random.choice([teeth, mate]), "lone ring": mate + 20}.get(form, [teeth, mate])
     keys |= {"internal": True} if "ring" in form else {"rack": True} if form == "rack" else {}
@@ -126,22 +126,22 @@ def khv(random: Random) -> dict:
 
 
 def cycloid(random: Random) -> dict:
-    lobes, circle = random.choice([5, 9, 15, 24, 39, 59]), random.choice([30, 80, 250])
+    lobes, circle = random.choice([5, 9, 15, 24, 39, 59, 87]), random.choice([30, 80, 250])
     keys = {"teeth": [lobes, lobes + 1], "pin_circle_diameter": circle, "discs": random.choice([1, 2])}
     keys |= _maybe(random, 0.5, eccentricity=round(circle / 2 / (lobes + 1) * random.uniform(0.3, 0.85), 3))
     return keys | _maybe(random, 0.4, pin_diameter=round(circle / (lobes + 1) * random.uniform(0.6, 1.4), 2))
 
 
 def crossed_helical(random: Random) -> dict:
-    module, teeth = random.choice(MODULES), random.choice([8, 13, 20])
+    module, teeth = random.choice(MODULES), random.choice([5, 8, 13, 20])
     keys = {"module": module, "teeth": [teeth, teeth + random.choice([0, 7, 25])], **_play(random, module)}
-    keys |= {"helix_angle": [random.choice([0, 25, 45, 60]), random.choice([-15, 20, 45])]}
+    keys |= {"helix_angle": [random.choice([0, 25, 45, 60, 75]), random.choice([-15, 20, 45])]}
     return keys | {"face_width": module * random.choice([5, 9])} | _maybe(random, 0.4, profile_shift=[0.3, 0.1])
 
 
 def worm(random: Random) -> dict:
     module, quotient = random.choice(MODULES[1:]), random.choice([8, 10, 12.5, 16])
-    keys = {"module": module, "teeth": [random.choice([1, 2, 2, 4]), random.choice([18, 25, 30, 40])]}
+    keys = {"module": module, "teeth": [random.choice([1, 1, 2, 2, 4]), random.choice([18, 25, 30, 40, 60, 80])]}
     keys |= {"worm_diameter": quotient * module, **_play(random, module), **_maybe(random, 0.3, hand="left")}
     keys |= _maybe(random, 0.3, worm_profile="involute") | _maybe(random, 0.3, hob_oversize=0.2 * module)
     return keys | _maybe(random, 0.4, face_width=round(module * quotient * random.uniform(0.5, 0.75), 2))
@@ -149,7 +149,7 @@ def worm(random: Random) -> dict:
 
 def bevel(random: Random) -> dict:
     module, teeth = random.choice(MODULES), random.choice([9, 12, 16, 24])
-    mate = teeth + random.choice([0, 5, 18, 40])
+    mate = teeth + random.choice([0, 5, 18, 40, 70])
     keys = {"module": module, "teeth": [teeth, mate], **_play(random, module)}
     keys |= {"face_width": round(module * math.hypot(teeth, mate) / 2 * random.uniform(0.15, 0.33), 2)}
     keys |= _maybe(random, 0.4, shaft_angle=random.choice([30, 60, 100])) | _maybe(random, 0.3, profile_shift=0.3)
