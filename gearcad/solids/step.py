@@ -13,12 +13,14 @@ from OCP.IFSelect import IFSelect_RetDone
 from OCP.Interface import Interface_Static
 from OCP.Message import Message
 from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
+from OCP.StepGeom import StepGeom_CartesianPoint
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label
 from OCP.TDocStd import TDocStd_Document
 from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
+from OCP.XSControl import XSControl_WorkSession
 
 from gearcad.geometry import Array
 from gearcad.solids import kernel
@@ -64,6 +66,7 @@ def _written(document: TDocStd_Document, name: str) -> bytes:
         writer, stream = STEPCAFControl_Writer(), io.BytesIO()
         for unused in (writer.SetColorMode, writer.SetLayerMode, writer.SetPropsMode, writer.SetSHUOMode):
             unused(False)
+        _skip_review(writer.ChangeWriter().WS())
         transferred = writer.Transfer(document)
         header = APIHeaderSection_MakeHeader(writer.ChangeWriter().Model())
         header.SetName(TCollection_HAsciiString(name))
@@ -71,6 +74,15 @@ def _written(document: TDocStd_Document, name: str) -> bytes:
         if not transferred or writer.WriteStream(stream) != IFSelect_RetDone:
             raise RuntimeError(f"the CAD kernel could not write {name} as STEP")
     return _compact(stream.getvalue())
+
+
+def _skip_review(session: XSControl_WorkSession) -> None:
+    """The kernel reviews a model once, for a list of remarks that the writer never reads, and that takes a time in the
+    square of the teeth. So it is given one point to review first. The file is the same.
+    """
+    session.Model().AddEntity(StepGeom_CartesianPoint())
+    session.ComputeGraph()
+    session.Model().ClearEntities()
 
 
 def _compact(text: bytes) -> bytes:
