@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import BSpline
 
-from gearcad.geometry import Array, norm
+from gearcad.geometry import Array, norm, xy
 from gearcad.surface import Circle, Patch, Row, ToothSurface
 
 DEGREE = 5
@@ -28,7 +28,8 @@ class SplineSurface:
     """
 
     u_knots: list[Array]  # for each patch, then each piece of the back
-    v_knots: list[Array]  # for each band between two breaks
+    v_knots: list[Array]  # for each band of the face
+    breaks: tuple[float, ...]  # the surface's own; across the other borders of bands it is smooth
     v_degree: int
     poles: list[list[Array]]  # [patch][band], each (in u, in v, 3)
     samples: Array  # (patch, band, 5, 5, 3): exact points, by which analytic faces are recognized
@@ -43,7 +44,7 @@ class SplineSurface:
 def fit(surface: ToothSurface) -> SplineSurface:
     tolerance = min(_FIT * surface.module, _FIT_LIMIT)
     patches = [*surface.patches, *surface.back]
-    bands = list(pairwise(map(float, surface.breaks)))
+    bands = _bands(surface)
     rows = np.concatenate([low + (high - low) * _PROBES for low, high in bands])
     samples = np.array([patch(_PROBES[:, None], rows) for patch in patches])
     samples = samples.reshape(len(patches), 5, len(bands), 5, 3).swapaxes(1, 2)
@@ -69,6 +70,7 @@ def fit(surface: ToothSurface) -> SplineSurface:
     return SplineSurface(
         u_knots=u_knots,
         v_knots=v_knots,
+        breaks=surface.breaks,
         v_degree=v_degree,
         poles=poles,
         samples=samples,
@@ -96,6 +98,20 @@ def basis(knots: Array, degree: int, at: Array) -> Array:
 def _solver(knots: Array, degree: int) -> Array:
     """The matrix that takes points at the Greville parameters to poles."""
     return np.linalg.inv(basis(knots, degree, greville(knots, degree)))
+
+
+def _bands(surface: ToothSurface) -> list[tuple[float, float]]:
+    """The stretches of v between the breaks, in pieces that wind through half a turn at most.
+
+    On a face that laps its own cylinder, the kernel's rays miss all laps but one. It may then take the outside of the
+    solid for its inside, and turn it inside out on import.
+    """
+    ends = [0.0]
+    for low, high in pairwise(surface.breaks):
+        rail = xy(surface.patches[-1](np.zeros(1), np.linspace(low, high, 513)))
+        turned = np.ptp(np.unwrap(np.angle(rail))) if isinstance(surface.repeat, Circle) else 0
+        ends += np.linspace(low, high, int(turned / np.pi) + 2)[1:].tolist()
+    return list(pairwise(ends))
 
 
 def _along_face(

@@ -249,3 +249,17 @@ def test_a_single_thread_pushed_into_its_wheel_overlaps_as_a_wedge_would(nearer)
     assert result.verdict == "interference"
     along_axis = np.cos(np.radians(20)) * np.cos(np.arctan(1 / 16))  # of the flank's normal; the rest can face the push
     assert result.min_clearance == approx(-nearer * np.sqrt(1 - along_axis**2), abs=result.uncertainty)
+
+
+def test_a_worm_comes_back_from_step_right_side_out(tmp_path):
+    worm = Worm(module=1, teeth=(1, 60), worm_diameter=10, backlash=0.05, hand="left").parts["worm"]
+    assert_sound(oracles.through_step(worm, tmp_path), worm.mesh())
+
+
+@pytest.mark.parametrize("hand", ["left", "right"])
+def test_the_kernel_knows_the_inside_of_every_turn_of_a_thread(hand):
+    solid = Worm(module=1, teeth=(1, 30), worm_diameter=10, hand=hand).parts["worm"].solid()
+    for angle in np.linspace(2, 34, 12):  # a crest starts on +X, and rises half a module for each radian
+        way = np.exp(1j * angle * (1 if hand == "right" else -1))
+        for radius, beside, inside in ((5.9, 0, True), (6.1, 0, False), (3.7, 1, True), (3.8, 1, False)):
+            assert solid.isInside((radius * way.real, radius * way.imag, (angle + beside * np.pi) / 2)) == inside

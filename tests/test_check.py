@@ -167,11 +167,11 @@ def test_a_point_beside_a_thin_tip_is_not_inside_its_far_flank():
     assert result.min_clearance == approx(first.min_gap(second, 0.1), abs=2 * bodies[0].part.tolerance)
 
 
-@pytest.mark.parametrize("diameter", [16, 40])
+@pytest.mark.parametrize("diameter", [16, 40, 120])
 @pytest.mark.parametrize("offset", [-0.03, 0.001, 0.08])
 def test_the_distance_to_a_single_thread_is_how_far_a_point_was_moved_off_it(diameter, offset):
     """Its transverse section runs almost along the thread, which makes the nearest face hard to tell."""
-    drive = gearcad.Worm(module=1, teeth=(1, 20), worm_diameter=diameter)
+    drive = gearcad.Worm(module=1, teeth=(1, 20), worm_diameter=diameter, worm_length=10)
     worm, step = drive.parts["worm"], 1e-6
     field = Gauges(drive._mechanism).field(worm, 0)
     u, v = np.random.default_rng(0).uniform([0.1, 0.3], [0.9, 0.7], (300, 2)).T

@@ -14,12 +14,12 @@ _BATCH = 20_000  # places at a time: each takes a copy of its cell
 class Atlas:
     """All patches of a tooth as polynomial cells, so that any mix of them is evaluated in one go.
 
-    A place is a patch, u, a band, and the v of the whole face.
+    A place is a patch, u, a band between two breaks, and the v of the whole face.
     """
 
     def __init__(self, fitted: SplineSurface) -> None:
-        self.patches, self.bands = fitted.per_tooth, len(fitted.v_knots)
-        self.breaks = np.array([knots[0] for knots in fitted.v_knots] + [1.0])
+        self.patches, self.bands = fitted.per_tooth, len(fitted.breaks) - 1
+        self.breaks = np.array(fitted.breaks, dtype=float)
         in_v = [_taylor(knots, fitted.v_degree) for knots in fitted.v_knots]
         cells, starts = [], []
         for patch in range(self.patches):
@@ -32,7 +32,7 @@ class Atlas:
         self._u = np.concatenate(starts)
         self._keys = np.concatenate([2 * patch + u for patch, u in enumerate(starts)])
         self._v = np.concatenate([v for v, _ in in_v])
-        self._v_keys = np.concatenate([2 * band + v for band, (v, _) in enumerate(in_v)])
+        self._v_keys = 2 * np.searchsorted(self.breaks[1:-1], self._v, side="right") + self._v
 
     def band(self, v: Array) -> Array:
         return np.searchsorted(self.breaks[1:-1], v)
@@ -43,8 +43,8 @@ class Atlas:
     def jet(self, patch: Array, u: Array, band: Array, v: Array, order: int = 2) -> tuple[Array, ...]:
         """S, and with order 2 also S_u, S_v and the bend: each (n, 3).
 
-        The bend is the second derivative in u on a path that runs square to the lines along the face. On a worm that
-        is far from S_uu, since a transverse section runs almost along the thread.
+        The bend is the second derivative in u on a path that runs square to the lines along the face, less its part
+        along them. On a worm that is far from S_uu, since a transverse section runs almost along the thread.
         """
         if len(u) > _BATCH:
             batches = (slice(i, i + _BATCH) for i in range(0, len(u), _BATCH))
@@ -61,7 +61,7 @@ class Atlas:
         along_u, along_v = both[:, 1, 0].copy(), both[:, 0, 1].copy()
         skew = _skew(along_u, along_v)
         bend = both[:, 2, 0] - skew * (2 * both[:, 1, 1] - skew * both[:, 0, 2])
-        return both[:, 0, 0].copy(), along_u, along_v, bend
+        return both[:, 0, 0].copy(), along_u, along_v, across(bend, along_v)
 
     def stations(self, spacing: float, turn: float, square: bool = False) -> list[Array]:
         """For each patch, values of u from 0 to 1 that are no farther apart than a length and an angle.

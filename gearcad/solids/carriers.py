@@ -63,7 +63,7 @@ def _round(points: Array, center: complex) -> Carrier | None:
     slope = (radius[0, -1] - radius[0, 0]) / rise
     if abs(radius - radius[0, 0] - slope * (z - base)).max() > EXACT:
         return None
-    seam = -spokes[2, 0] / radius[2, 0]  # opposite the face
+    seam = -spokes[2, 2] / radius[2, 2]  # opposite the face
     frame = gp_Ax3(kernel.point(xyz(center, base)), kernel.direction(_Z), kernel.direction(xyz(seam, 0)))
     if abs(slope * rise) < EXACT:
         surface = Geom_CylindricalSurface(frame, radius[0, 0])
