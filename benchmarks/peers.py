@@ -1,4 +1,4 @@
-"""Time gearcad beside other open generators: python benchmarks/peers.py [--environments DIR]
+"""Time gearcad beside other open generators: python benchmarks/peers.py [--environments DIR] [--rounds 5]
 
 Each peer is installed by name into an environment of its own under DIR, and this file is run there. Peers build
 their quickest tooth, with no root fillet. No two runs have the same face width, so that no cache can answer.
@@ -125,6 +125,7 @@ def errors(path: Path, teeth: int, helix: float, cutter: int) -> tuple[float, fl
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--environments", type=Path, default=ROOT / "output" / "peers")
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--measure", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.measure:
@@ -141,9 +142,15 @@ def main() -> None:
             pythons[peer] = python
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for tool, python in pythons.items():
-            subprocess.run([python, __file__, "--measure", tool, folder], check=True, capture_output=True)
-        times = {tool: json.loads((folder / f"{tool}.json").read_text()) for tool in pythons}
+        rounds: dict[str, list[dict]] = {tool: [] for tool in pythons}
+        for _ in range(options.rounds):  # the tools take turns, so that a slow minute does not fall on one alone
+            for tool, python in pythons.items():
+                subprocess.run([python, __file__, "--measure", tool, folder], check=True, capture_output=True)
+                rounds[tool].append(json.loads((folder / f"{tool}.json").read_text()))
+        times = {
+            tool: {case: statistics.median(each[case] for each in found) for case in found[0]}
+            for tool, found in rounds.items()
+        }
         print(
             "| Case | Tool | Time, ms | Over gearcad's | STEP, kB | Flank and root error, µm |\n" + "| --- " * 6 + "|"
         )
