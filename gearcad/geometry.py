@@ -10,7 +10,7 @@ Array = NDArray[Any]
 
 def xyz(plane: ArrayLike, z: ArrayLike) -> Array:
     """Points (..., 3) from plane points and heights, broadcast together."""
-    points = np.empty((*np.broadcast_shapes(np.shape(plane), np.shape(z)), 3))
+    points = np.empty((*np.broadcast(plane, z).shape, 3))
     points[..., 0] = np.real(plane)
     points[..., 1] = np.imag(plane)
     points[..., 2] = z
@@ -24,6 +24,19 @@ def xy(points: Array) -> Array:
 
 def dot(first: Array, second: Array) -> Array:
     return np.einsum("...i,...i->...", first, second)
+
+
+def cross(first: Array, second: Array) -> Array:
+    """On a few vectors, `np.cross` spends most of its time on its options."""
+    ahead, behind = [1, 2, 0], [2, 0, 1]
+    return first.take(ahead, -1) * second.take(behind, -1) - first.take(behind, -1) * second.take(ahead, -1)
+
+
+def winding(plane: Array) -> Array:
+    """The angles of plane points (n,), counted on through whole turns."""
+    angles = np.arctan2(plane.imag, plane.real)
+    angles[1:] -= 2 * np.pi * np.rint((angles[1:] - angles[:-1]) / (2 * np.pi)).cumsum()
+    return angles
 
 
 def norm(vectors: Array) -> Array:

@@ -88,7 +88,7 @@ def _demand(curves: Array, tolerance: float) -> Array:
     bow = curves[:-2] - 2 * curves[1:-1] + curves[2:]
     chord = unit(curves[2:] - curves[:-2])
     need = np.sqrt(norm(bow - dot(bow, chord)[..., None] * chord).max(axis=1) / (8 * tolerance))
-    return np.maximum(np.r_[need[0], need], np.r_[need, need[-1]])
+    return np.concatenate([need[:1], np.maximum(need[:-1], need[1:]), need[-1:]])
 
 
 def _stations(demand: Array) -> Array:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import BSpline
 
-from gearcad.geometry import Array, norm, xy
+from gearcad.geometry import Array, norm, winding, xy
 from gearcad.surface import Circle, Patch, Row, ToothSurface
 
 DEGREE = 5
@@ -109,7 +109,7 @@ def _bands(surface: ToothSurface) -> list[tuple[float, float]]:
     ends = [0.0]
     for low, high in pairwise(surface.breaks):
         rail = xy(surface.patches[-1](np.zeros(1), np.linspace(low, high, 513)))
-        turned = np.ptp(np.unwrap(np.angle(rail))) if isinstance(surface.repeat, Circle) else 0
+        turned = np.ptp(winding(rail)) if isinstance(surface.repeat, Circle) else 0
         ends += np.linspace(low, high, int(turned / np.pi) + 2)[1:].tolist()
     return list(pairwise(ends))
 

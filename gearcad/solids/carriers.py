@@ -13,7 +13,7 @@ from OCP.Geom import (
 )
 from OCP.gp import gp_Ax3
 
-from gearcad.geometry import Array, dot, norm, unit, xy, xyz
+from gearcad.geometry import Array, cross, dot, norm, unit, winding, xy, xyz
 from gearcad.solids import kernel
 from gearcad.splines import SplineSurface
 
@@ -34,9 +34,9 @@ class Carrier:
 
 def carrier(fitted: SplineSurface, patch: int, band: int) -> Carrier:
     points, poles = fitted.samples[patch, band], fitted.poles[patch][band]
-    normal = unit(np.cross(points[-1, -1] - points[0, 0], points[0, -1] - points[-1, 0]))
     if round_face := _round(points, 0):
         return round_face
+    normal = unit(cross(points[-1, -1] - points[0, 0], points[0, -1] - points[-1, 0]))
     if abs(dot(points - points[0, 0], normal)).max() < EXACT:
         return Carrier(Geom_Plane(kernel.point(points[0, 0]), kernel.direction(normal)))
 
@@ -71,7 +71,7 @@ def _round(points: Array, center: complex) -> Carrier | None:
         surface = Geom_ConicalSurface(frame, np.arctan(slope), radius[0, 0])
 
     def chart(on: Array) -> Array:
-        angle = np.unwrap(np.angle((xy(on) - center) / -seam)) + np.pi
+        angle = winding((xy(on) - center) / -seam) + np.pi
         return np.stack([angle, (on[:, 2] - base) * np.hypot(1, slope)], axis=-1)
 
     clockwise = np.angle(spokes[1, 2] / spokes[0, 2]) < 0

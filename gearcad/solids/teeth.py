@@ -4,6 +4,7 @@ One tooth is built, and the others are its surfaces and edges under a placement,
 tooth count. A rail is an edge along the face, between two patches; a rim is an edge along the profile.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Vertex, TopoDS_Wire
 
-from gearcad.geometry import Array, norm, xy, xyz
+from gearcad.geometry import Array, cross, norm, winding, xy, xyz
 from gearcad.solids import kernel
 from gearcad.solids.carriers import EXACT, Carrier, carrier
 from gearcad.splines import SplineSurface, basis, greville
@@ -172,7 +173,7 @@ def _rim(
     points = fitted.samples[patch, band, :, side]
     if all(each.corners is None for each in beside):
         chord = points[-1] - points[0]
-        if norm(np.cross(points - points[0], chord)).max() < EXACT * norm(chord):
+        if norm(cross(points - points[0], chord)).max() < EXACT * norm(chord):
             return _line(fitted, points[[0, -1]], ends)
         if all(each.chart for each in beside) and np.ptp(points[:, 2]) < EXACT:
             return _arc(fitted, points, beside[0].center, ends)
@@ -187,7 +188,7 @@ def _line(fitted: SplineSurface, poles: Array, ends: list[TopoDS_Shape]) -> _Edg
 
 
 def _arc(fitted: SplineSurface, points: Array, center: complex, ends: list[TopoDS_Shape]) -> _Edge:
-    angles = np.unwrap(np.angle(xy(points) - center))
+    angles = winding(xy(points) - center)
     way = 1 if angles[-1] > angles[0] else -1
     points, angle = points[::way], abs(angles[-1] - angles[0])
     spoke = xy(points[0]) - center
@@ -223,9 +224,7 @@ def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: l
         reached = None
         for i, side in enumerate(sides):
             if side:
-                degree = len(side.knots) - len(side.poles) - 1
-                matrix = basis(side.knots, degree, greville(side.knots, degree))
-                poles = np.linalg.solve(matrix, on.chart(matrix @ side.poles))
+                poles = _charted(side, on.chart)
                 start, end = (0, -1) if (i < 2) != side.backward else (-1, 0)
                 if reached is not None:  # a helix may wind round the axis many times
                     poles[:, 0] += 2 * np.pi * np.round((reached - poles[start, 0]) / (2 * np.pi))
@@ -235,6 +234,15 @@ def _face(fitted: SplineSurface, on: Carrier, sides: list[_Edge | None], tips: l
     return _Face(
         face.Reversed() if on.flipped != fitted.internal else face, loop.Reversed() if fitted.internal else loop
     )
+
+
+def _charted(edge: _Edge, chart: Callable[[Array], Array]) -> Array:
+    """The poles of an edge in the parameters of a cylinder or cone."""
+    degree = len(edge.knots) - len(edge.poles) - 1
+    if degree == 1:
+        return chart(edge.poles)
+    matrix = basis(edge.knots, degree, greville(edge.knots, degree))
+    return np.linalg.solve(matrix, chart(matrix @ edge.poles))
 
 
 def _pole(vertex: TopoDS_Shape) -> _Edge:
