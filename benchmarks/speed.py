@@ -81,7 +81,8 @@ def pages(designs: list[Path]) -> None:
         for part in drive.parts.values():
             part.mesh()  # for the STL files
         start = time.perf_counter()
-        size = len(page(checked(layout_of(drive), result), scene(meters, result)))
+        record = checked(layout_of(drive), result)
+        size = len(page(record, scene(meters, result, record)))
         print(f"| {design.stem} | {time.perf_counter() - start:.2f} | {size / 1e6:.1f} |", flush=True)
 
 

@@ -20,6 +20,7 @@ from gearcad.formats.names import file_name
 from gearcad.formats.step import StepWriter
 from gearcad.model import Mechanism, Notice
 from gearcad.report.formatting import warnings_in_brief
+from gearcad.report.parts_list import bill_table
 from gearcad.report.record import Record, as_json, checked, listed_files
 
 if TYPE_CHECKING:
@@ -42,19 +43,23 @@ def _silently(stage: str, share: float) -> None:
 def run_check(
     layout: Layout, advance: Advance = _silently, wanted: bool = True
 ) -> tuple[CheckResult | None, GapMeters]:
-    """Check a drive, and add advice to the result unless it is clear.
+    """Check a drive and find how it goes together. Advice is added to the result unless it is clear.
 
     The result is None if no check is wanted, or if there are no pairs. The gap meters are returned
     too, so that the page can use what they have prepared.
     """
     advance("Checking", 0)
+    from gearcad.assembly.plan import plan_assembly
     from gearcad.clearance.gap_meters import GapMeters
     from gearcad.clearance.verdict import check_mechanism
 
-    meters = GapMeters(layout.mechanism)
-    if not wanted or not layout.mechanism.pairs:
+    mechanism = layout.mechanism.as_assembled
+    meters = GapMeters(mechanism)
+    if not wanted or not mechanism.pairs:
         return None, meters
-    result = check_mechanism(layout.mechanism, lambda share: advance("Checking", share), layout.study, meters)
+    result = check_mechanism(mechanism, lambda share: advance("Checking", share), layout.study, meters)
+    if mechanism.output:
+        result = replace(result, assembly=plan_assembly(mechanism, meters, result))
     if result.verdict == "clear":
         return result, meters
     hub_meets_mate = result.pairs[0].off_teeth and result.verdict != "disengaged"
@@ -70,7 +75,7 @@ def write_page(layout: Layout, directory: Path, advance: Advance) -> tuple[Path,
     result, meters = run_check(layout, advance)
     record = checked(layout, result)
     name = f"{file_name(layout.name)}.html"
-    data = page(record, scene(meters, result))
+    data = page(record, scene(meters, result, record))
     with claimed(directory):
         publish(directory, {name: data})
     return directory / name, record
@@ -101,12 +106,14 @@ def write_build(
         output.add_geometry(file)
     for key, table in layout.tables.items():
         output.add(key, f"{key.replace('_', '-')}.csv", as_csv(*table()))
+    if len(mechanism.bodies) > 1 and mechanism.output:
+        output.add("bill_of_materials", "bill-of-materials.csv", as_csv(*bill_table(output.record)))
     advance("Drawing", 0.1)
     from gearcad.formats.folder import claimed, publish
     from gearcad.report.page import page, scene
 
     _add_pictures(output, name, meters.mechanism, result)
-    view = scene(meters, result)
+    view = scene(meters, result, output.record)
     advance("Writing", 0.2)
     if wait_for_step_files:
         for part_name, data in wait_for_step_files().items():
@@ -124,12 +131,15 @@ def write_build(
 
 
 def _add_pictures(output: _Output, name: str, mechanism: Mechanism, result: CheckResult | None) -> None:
-    """Add the picture of the mesh zone, and the drive's plots if it has any."""
+    """Add the picture of the mesh zone; the axial section of a drive with bearings; and any plots."""
+    from gearcad.report.axial_section import axial_picture
     from gearcad.report.picture import picture
     from gearcad.report.plots import plots_picture
 
     caution = warnings_in_brief(output.record["warnings"])
     output.add("picture", "mesh.png", picture(name, mechanism, result, caution))
+    if any(mechanism.body(step.body).part.bought for step in mechanism.assembly):
+        output.add("section", "section.png", axial_picture(name, mechanism))
     if result and result.study.plots:
         output.add("plots", "plots.png", plots_picture(result.study.plots))
 

@@ -10,7 +10,7 @@ the part's own frame to the frame of the assembly.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
@@ -61,6 +61,7 @@ class Part:
     values: Values = field(default_factory=dict)  # the part's entries on the data sheet
     # The part as it stands in the assembly, if assembly deforms it, as it does a flexspline.
     bent: Part | None = field(default=None, repr=False)
+    bought: str | None = None  # the designation to order it by, or None for a part that is made
     exact: ClassVar[bool] = True  # false for a part read from a file, which has only facets
 
     def points(self) -> Points:
@@ -206,6 +207,43 @@ class Pair:
     cycle: float = 0.0  # the input angle in which these teeth pass one pitch; 0 for the mechanism's
 
 
+Vector = tuple[float, float, float]
+Group = tuple[str, ...]
+"""The names of bodies that are joined."""
+
+
+@dataclass(frozen=True)
+class AssemblyStep:
+    """All that is joined to `body` moves along `direction` onto all that is joined to `onto`.
+
+    The step ends with the bodies as they stand at input angle 0.
+    """
+
+    body: str
+    onto: str
+    direction: Vector
+    # "slide"; "screw", for a screw or a helical gear; or "flex", where a part springs or is bent.
+    how: str = "slide"
+    # The corners of a slide, as offsets from the final place. `direction` leads to the first.
+    via: tuple[Vector, ...] = ()
+    # A helical gear turns about its own axis by this angle for each millimeter. Positive is right-handed.
+    twist: float = 0.0
+
+
+def vector(direction: Points) -> Vector:
+    x, y, z = (np.round(direction[:3], 12) + 0.0).tolist()  # adding 0.0 turns -0.0 into 0.0
+    return x, y, z
+
+
+def joined_groups(steps: Iterable[AssemblyStep]) -> Iterator[tuple[AssemblyStep, Group, Group]]:
+    """Each step, with the names of the bodies that move in it and of those that they are put onto."""
+    groups: dict[str, Group] = {}
+    for step in steps:
+        moving, still = (groups.get(name, (name,)) for name in (step.body, step.onto))
+        yield step, moving, still
+        groups |= dict.fromkeys(moving + still, still + moving)
+
+
 @dataclass(frozen=True, eq=False)
 class MountingError:
     """A way in which one body may be mounted wrongly."""
@@ -229,6 +267,9 @@ class Mechanism:
     # since each tooth is at another stage of its engagement.
     steps: int = 24
     cases: Sequence[MountingError] = ()  # mounting errors; if there are any, the worst gives the result
+    input: str | None = None  # the name of the body that drives; None for the first body
+    # The first steps of the assembly, as far as the kind knows them. The others are searched for.
+    assembly: Sequence[AssemblyStep] = ()
 
     @cached_property
     def parts(self) -> Mapping[str, Part]:
@@ -243,6 +284,17 @@ class Mechanism:
             if part.bent:
                 exported[part.bent.name] = part.bent
         return exported
+
+    @cached_property
+    def as_assembled(self) -> Mechanism:
+        """The mechanism with its bent form in place of each part that keeps that form, as a flexible bearing does."""
+        bodies = [
+            replace(body, part=replace(bent, name=body.part.name, bought=body.part.bought))
+            if (bent := body.part.bent) and not body.bend
+            else body
+            for body in self.bodies
+        ]
+        return replace(self, bodies=bodies)
 
     def body(self, name: str) -> Body:
         return next(body for body in self.bodies if body.name == name)

@@ -12,7 +12,7 @@ so libigl's is used instead.
 """
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import igl
 import numpy as np
@@ -30,6 +30,7 @@ _MOST_ROUNDS, _MOST_IDLE_ROUNDS = 30, 5
 _FOLLOWED = 48  # triangles from each of two rankings that are divided in each round
 
 _SMALL_PAIR = 3e7  # product of the facet counts below which manifold3d is quick at any reach
+_BENT_POSES = 8  # of a cup's mesh are kept, since bending it is slow
 _BOUND_VERTICES = 300  # vertices that are measured for an upper bound of the gap
 
 
@@ -41,10 +42,14 @@ class Facets:
         self.faces = np.array(mesh.faces, dtype=np.int64)
         self.tolerance = max(tolerance, 1e-9 * mesh.scale)
         self.size, self.box = mesh.scale, mesh.bounds
+        self.bent = lru_cache(_BENT_POSES)(self._bent)
 
     @cached_property
     def manifold(self) -> Manifold:
         return as_manifold(self.vertices, self.faces)
+
+    def _bent(self, body: Body, angle: float) -> Manifold:
+        return body.bent(self.manifold, angle)
 
     def nearest(self, points: Points) -> Points:
         """For points (..., 3) in the mesh's own frame, the nearest ones on its surface."""
@@ -71,6 +76,12 @@ class Facets:
         if signed and in_box.any():
             distances[in_box] *= np.where(self.manifold.winding_number(points[in_box]), -1, 1)
         return distances
+
+    def is_crossed(self, starts: Points, ends: Points) -> bool:
+        """Whether any straight track from a start (n, 3) to its end (n, 3) passes through the surface."""
+        return bool(
+            (self._tree.intersect_ray_first(self.vertices, self.faces, starts, ends - starts, 1.0)[0] >= 0).any()
+        )
 
     @cached_property
     def _tree(self) -> igl.AABB:
@@ -194,7 +205,7 @@ class MeshGapMeter:
         angles = angle, angle + lead
         still = int(len(self.meshes[1].faces) > len(self.meshes[0].faces))
         frame = self.bodies[still].matrix(angles[still])
-        posed = [body.bent(mesh.manifold, at) for body, mesh, at in zip(self.bodies, self.meshes, angles, strict=True)]
+        posed = [mesh.bent(body, float(at)) for body, mesh, at in zip(self.bodies, self.meshes, angles, strict=True)]
         motion = np.linalg.solve(frame, self.bodies[1 - still].matrix(angles[1 - still]))
         posed[1 - still] = posed[1 - still].transform(motion[:3])
         return posed[0], posed[1], frame

@@ -37,7 +37,7 @@ def read_fit(meters: GapMeters, bodies: tuple[Body, Body], error: float) -> Meas
         bool(bodies[1].part.shape.tooth_rows and not bodies[0].bend),
     )
     outlines = meters.mesh_meter(bodies, error, filled)
-    if any(body.bend for body in bodies) or _is_steady(bodies, angles):
+    if any(body.bend for body in bodies) or is_steady(bodies, angles):
         measurement = outlines.read(angles[:1])
     else:
         measurement = _read_in_motion(outlines, angles, mechanism.cycle)
@@ -64,7 +64,7 @@ def read_fit(meters: GapMeters, bodies: tuple[Body, Body], error: float) -> Meas
     return Measurement(measurement.gaps, measurement.least + doubt, angle, place, uncertainty)
 
 
-def _is_steady(bodies: tuple[Body, Body], angles: Array) -> bool:
+def is_steady(bodies: tuple[Body, Body], angles: Array) -> bool:
     """Whether the bodies stand alike in every pose. Filled, one with no features is the same however it turns."""
     relative = np.linalg.solve(bodies[0].matrix(angles), bodies[1].matrix(angles))
     round_ = [not body.part.shape.features and _is_round(body) for body in bodies]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gearcad.geometry.arrays import Array, Points
-from gearcad.model import Notice
+from gearcad.model import AssemblyStep, Notice
 
 
 class Verdict(StrEnum):
@@ -96,6 +96,14 @@ class Study:
 
 
 @dataclass(frozen=True)
+class AssemblyPlan:
+    """How the drive goes together. If no way was found, there is a warning and there are no steps."""
+
+    steps: Sequence[AssemblyStep] = ()
+    warnings: Sequence[Notice] = ()
+
+
+@dataclass(frozen=True)
 class CheckResult:
     """The result for a whole mechanism, in its worst case of mounting errors."""
 
@@ -107,13 +115,14 @@ class CheckResult:
     case: str = ""  # the mounting errors under which it is worst
     advice: str = ""  # what to change, unless it is clear
     study: Study = field(default_factory=Study)
+    assembly: AssemblyPlan = field(default_factory=AssemblyPlan)
 
     @property
     def passed(self) -> bool:
         return self.verdict in (Verdict.CLEAR, Verdict.TOUCHING)
 
     def as_dict(self) -> dict[str, Any]:
-        """All fields but the study, as plain data."""
-        fields = asdict(replace(self, study=Study()))  # an empty study is quick to copy
-        del fields["study"]
+        """All fields but the study and the assembly, as plain data."""
+        fields = asdict(replace(self, study=Study(), assembly=AssemblyPlan()))  # empty ones are quick to copy
+        del fields["study"], fields["assembly"]
         return fields

@@ -12,16 +12,16 @@ takes the verdict of its worst pair. A fit counts only if it interferes.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 
 from gearcad.clearance.facets import mean_thickness
-from gearcad.clearance.fits import fit_angles, read_fit
+from gearcad.clearance.fits import fit_angles, is_steady, read_fit
 from gearcad.clearance.gap_meters import COARSE, FINE, USUAL, GapMeters
 from gearcad.clearance.outlines import is_among_teeth
 from gearcad.clearance.result import CheckResult, Measurement, PairResult, Study, Verdict
-from gearcad.geometry.arrays import Array, Points, transform
+from gearcad.geometry.arrays import Array, Points, box_corners, transform
 from gearcad.geometry.surface import Row
 from gearcad.model import Body, Mechanism, Pair
 
@@ -161,15 +161,17 @@ def _unlisted_contacts(meters: GapMeters) -> Iterator[Pair]:
     @cache
     def box(body: Body) -> tuple[Points, Points]:
         """The lowest and highest corner, each (pose, 3), of a box around the body."""
-        corners = np.array(list(product(*meters.facets(body.part, USUAL, True).box.T)))
+        corners = box_corners(meters.facets(body.part, USUAL, True).box)
         posed = body.to_world(corners, angles[:, None])
         return posed.min(axis=1), posed.max(axis=1)
 
     for first, second in combinations(mechanism.bodies, 2):
         if frozenset((first.name, second.name)) not in listed:
             near = ((box(first)[0] < box(second)[1]) & (box(second)[0] < box(first)[1])).all(axis=1)
-            meter = meters.mesh_meter((first, second), USUAL, filled=(True, True))
-            if any(not meter.overlap(angle).is_empty() for angle in angles[near]):
+            meter, poses = meters.mesh_meter((first, second), USUAL, filled=(True, True)), angles[near]
+            if len(poses) > 1 and not (first.bend or second.bend) and is_steady((first, second), angles):
+                poses = poses[:1]
+            if any(not meter.overlap(angle).is_empty() for angle in poses):
                 yield Pair(first.name, second.name, fit=True)
 
 

@@ -36,7 +36,8 @@ class Drive(DriveKeys):
             raise DesignError(refusal(keys, faults, self._trial, now() - start))
         if self.density:
             for part in self.parts.values():
-                _weigh(part, self.density)
+                if not part.bought:  # that is drawn as a plain solid, which says nothing of its mass
+                    _weigh(part, self.density)
 
     @property
     def parts(self) -> Mapping[str, Part]:

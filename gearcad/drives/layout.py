@@ -47,6 +47,7 @@ class Layout:
     advice: Callable[[CheckResult], str] = usual_advice  # what to change after a verdict other than clear
     study: Callable[[GapMeters, CheckResult], Study] = no_study  # what the kind measures besides the gaps
     tables: Mapping[str, Callable[[], CsvTable]] = field(default_factory=dict)  # that every build writes, by name
+    left_out: str = ""  # what a reducer with no casing lacks, to be a whole machine
 
     @property
     def kind(self) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gearcad.analysis.standard_sizes import INCH
 from gearcad.drives import KINDS, Drive, kind_words
 from gearcad.errors import DesignError
 from gearcad.formats.cells import CellReader, decimal_marks
@@ -143,7 +144,7 @@ def _module_of(keys: dict[str, Any], rules: Mapping[str, Rule]) -> float | None:
     for key in _PITCH_KEYS:
         with suppress(KeyError, ValueError):
             if isinstance(value := rules[key].clean(keys[key]), float):
-                return value if key == "module" else 25.4 / value
+                return value if key == "module" else INCH / value
     return None
 
 

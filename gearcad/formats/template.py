@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from gearcad.drives import KINDS, kind_named, kind_words
 from gearcad.keys.advice import Design
 from gearcad.keys.common import DriveKeys
-from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, InvoluteFeatures
+from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, PlanetFeatures
 from gearcad.keys.rules import Keys, Rule, Table, written
 
 _HELICES: dict[str, Design] = {"helical": {"helix_angle": 15}, "herringbone": {"helix_angle": 30, "herringbone": True}}
@@ -15,6 +15,7 @@ A part's table takes the groups of keys that its row above lists. Among gears, o
 no bore, keyway, hub or web."""
 _FEATURE_GROUPS = {
     "bore": ["bore"],
+    "bearing": ["bearing"],
     "keyway or flat": ["keyway", "keyway_width", "keyway_depth", "flat"],
     "bolt holes": ["bolt_circle", "bolt_count", "bolt_diameter"],
     "rim": ["outer_diameter"],
@@ -75,7 +76,7 @@ def manual() -> str:
             lines += ["", f"In {' and '.join(f'`[{name}]`' for name in names)}:", *_table(inner, inner.model_fields)]
     lines += ["", "## Part features", "", _FEATURES_TEXT]
     for title, keys in _FEATURE_GROUPS.items():
-        lines += ["", f"### {title.capitalize()}", *_table(InvoluteFeatures, keys)]
+        lines += ["", f"### {title.capitalize()}", *_table(PlanetFeatures, keys)]
     return "\n".join(lines) + "\n"
 
 
@@ -108,7 +109,7 @@ def _own_tables(kind: type[Keys]) -> dict[type[Keys], list[str]]:
     """The tables of a kind that hold more than part features, each with the keys under which it stands."""
     tables: dict[type[Keys], list[str]] = {}
     for key, rule in kind.rules().items():
-        if isinstance(rule, Table) and rule.keys.__module__ != InvoluteFeatures.__module__:
+        if isinstance(rule, Table) and rule.keys.__module__ != PlanetFeatures.__module__:
             tables.setdefault(rule.keys, []).append(key)
     return tables
 

@@ -5,6 +5,7 @@ so a product with e^(iφ) rotates it counterclockwise by φ. A rigid motion is a
 matrix, which takes the point p to R p + t.
 """
 
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -128,3 +129,8 @@ def polygon_distance(points: PlanePoints, corners: PlanePoints) -> Array:
     fraction = np.clip((offset * side.conj()).real / np.maximum(abs(side) ** 2, TINY), 0, 1)
     winding = np.angle((offset - side) * offset.conj()).sum(axis=1)
     return np.where(abs(winding) > np.pi, -1, 1) * abs(offset - fraction * side).min(axis=1)
+
+
+def box_corners(points: Points) -> Points:
+    """Return the corners (8, 3) of the box around points (n, 3)."""
+    return np.array(list(product(*zip(points.min(axis=0), points.max(axis=0), strict=True))))

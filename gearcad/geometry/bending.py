@@ -22,13 +22,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gearcad.geometry.arrays import TINY, Array, PlanePoints, Points, xy, xyz
+from gearcad.geometry.arrays import Array, PlanePoints, Points, xy, xyz
 
 # Each step of `Wave.unbend` gains about two digits. A wave that is higher than this fraction of the
 # neutral radius converges more slowly, and takes more steps.
 _SMALL_WAVE = 0.012
 _SMALL_WAVE_STEPS = 3
 _LARGE_WAVE_STEPS = 6
+_OFF_AXIS = 1e-9  # A point on the axis has no polar angle, so it is moved by this many millimeters.
 
 
 def displacements(harmonics: Array, angle: ArrayLike) -> tuple[Array, Array, Array]:
@@ -60,6 +61,7 @@ class Wave:
     blend: float  # Over this height above the root, the bending rim passes into the rigid tooth.
     speed: float  # The crest moves around the part by this angle for each radian of input.
     drift: Callable[[Array], Array] | None = None  # This gives a further v at each z, as a torque does.
+    boss: float = 0.0  # Within this radius, a boss inside the cup does not bend.
 
     def bend(self, points: Points, input_angle: ArrayLike) -> Points:
         """Move points (..., 3) of the round cup to their places on the bent cup."""
@@ -72,7 +74,7 @@ class Wave:
         """
         target, z = xy(points), points[..., 2]
         is_small = abs(self.harmonics).sum() < _SMALL_WAVE * self.neutral_radius
-        guess = target + TINY
+        guess = target = np.where(abs(target) < _OFF_AXIS, _OFF_AXIS, target)
         for _ in range(_SMALL_WAVE_STEPS if is_small else _LARGE_WAVE_STEPS):
             bent = self._bent(guess, z, input_angle)
             ratio = target / bent
@@ -91,7 +93,7 @@ class Wave:
 
         phi = normal_angle - self.speed * np.asarray(input_angle)
         w, v, r_theta = displacements(self.harmonics, phi)
-        taper = np.maximum(self.diaphragm - z, 0) / (self.diaphragm - self.middle)
+        taper = np.maximum(self.diaphragm - z, 0) / (self.diaphragm - self.middle) * (abs(plane) >= self.boss)
         r = self.neutral_radius
         tangential = taper * v + (self.drift(z) if self.drift else 0)
         offset = abs(plane) * np.exp(1j * (angle - normal_angle)) - r

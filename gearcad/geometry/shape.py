@@ -4,20 +4,32 @@ This is plain data, from which both the triangle meshes and the CAD solids are b
 body is Z, and lengths are in millimeters.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from gearcad.geometry.arrays import Matrices
+from gearcad.geometry.arrays import Array, Matrices, PlanePoints
 
 Corner = tuple[float, float]
 """A point (radius, z) of an axial section."""
 
+_SAME = 1e-9  # Corners that are nearer than this, in millimeters, are one.
+
 Teeth = TypeVar("Teeth")
 """A `ToothSurface`, or the `SplineSurface` fitted to one."""
+
+
+class OnArc(tuple[float, float]):
+    """A corner within a circular arc, which runs from the plain corner before it to the next plain one.
+
+    A mesh takes it as any other corner. A solid gets the true arc.
+    """
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +52,11 @@ class Shape(Generic[Teeth]):
     def tooth_rows(self) -> list[Teeth]:
         items = (self.surface, *self.blank)
         return [each for each in items if each is not None and not isinstance(each, tuple)]
+
+    @property
+    def corners(self) -> list[Corner]:
+        """The corners of the blank, without any rows of teeth."""
+        return [each for each in self.blank if isinstance(each, tuple)]
 
     def walls(self) -> list[Teeth | list[Corner]]:
         """List the rows of teeth and the runs of corners, in order, with the material on the left."""
@@ -118,3 +135,51 @@ def tube(outer: float, bottom: float, top: float, inner: float = 0.0, features: 
 def block(low: complex, high: complex, bottom: float, top: float) -> Prism:
     """Make a rectangular prism from the corners of least and of greatest x and y."""
     return Prism((low, complex(high.real, low.imag), high, complex(low.real, high.imag)), bottom, top)
+
+
+def simplified(corners: Iterable[Corner]) -> list[Corner]:
+    """The corners without those that repeat the one before, or lie on a straight run."""
+    kept: list[Corner] = []
+    for corner in corners:
+        if kept and math.dist(kept[-1], corner) < _SAME:
+            continue
+        if len(kept) > 1:
+            before, after = complex(*kept[-1]) - complex(*kept[-2]), complex(*corner) - complex(*kept[-1])
+            if abs((after / before).imag) < _SAME * abs(after / before):
+                kept.pop()
+        kept.append(corner)
+    return kept
+
+
+def arc(center: Corner, radius: float, start: float, end: float, tolerance: float) -> list[Corner]:
+    """Corners along an arc between two angles from the radial direction, within a chord error."""
+    widest_step = 2 * math.acos(max(1 - tolerance / radius, 0))
+    angles = np.linspace(start, end, max(math.ceil(abs(end - start) / widest_step), 2) + 1)
+    points = (complex(*center) + radius * np.exp(1j * angles)).round(10).tolist()
+    first, *within, last = [(point.real, point.imag) for point in points]
+    return [first, *map(OnArc, within), last]
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A straight line of an axial section, or an arc through the point `middle`. Points are radius + iz."""
+
+    start: complex
+    end: complex
+    middle: complex | None = None
+
+    def at(self, share: Array) -> PlanePoints:
+        """The points at these shares of the edge's length."""
+        if self.middle is None:
+            return self.start + share * (self.end - self.start)
+        # The arc turns through twice the angle between the two chords that meet in `middle`.
+        turn = 2 * np.angle((self.end - self.middle) / (self.middle - self.start))
+        return self.start + (self.end - self.start) * np.expm1(1j * turn * share) / np.expm1(1j * turn)
+
+
+def edges(corners: Sequence[Corner]) -> Iterator[Edge]:
+    """The lines and arcs along a run of corners."""
+    plain = [i for i, corner in enumerate(corners) if not isinstance(corner, OnArc)]
+    for first, last in pairwise(plain):
+        middle = complex(*corners[(first + last) // 2]) if last > first + 1 else None
+        yield Edge(complex(*corners[first]), complex(*corners[last]), middle)

@@ -121,6 +121,23 @@ class ToothSurface:
         return self.repeat.pitches_wound(tooth_trace) / self.repeat.count
 
     @property
+    def twist(self) -> float:
+        """The angle by which a tooth winds about the axis for each millimeter, from end to end of the face.
+
+        It is 0 for spur and herringbone teeth, and for a rack.
+        """
+        trace = self.patches[-1](np.ones(1), np.linspace(0, 1, _WINDING_SAMPLES))
+        if not isinstance(self.repeat, Circle) or self.cone_faces:
+            return 0.0
+        angles = unwrapped_angles(xy(trace))
+        return round(float((angles[-1] - angles[0]) / (trace[-1, 2] - trace[0, 2])), 12) + 0.0
+
+    @property
+    def turns_back(self) -> bool:
+        """Tell whether the teeth wind one way and then back, as herringbone and arched teeth do."""
+        return not self.twist and not self.cone_faces and self.turns_wound(0, 1) > _SAME_POINT
+
+    @property
     def straight(self) -> bool:
         """Tell whether all sections are the same and in line, as those of a spur gear are."""
         # The samples are unevenly spaced, so that a symmetry of the tooth cannot hide a change.

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import model_validator
 
+from gearcad.keys.bearings import BearingKey, BearingRule
 from gearcad.keys.rules import Flag, Keys, Number, Size, millimeters
 from gearcad.keys.units import in_inches, quantity
 
@@ -35,10 +36,12 @@ _TIP_RELIEF_LENGTH = millimeters("Tip relief length, measured radially. By defau
 _CROWNING = millimeters(
     "Crowning C_β: what is taken off each flank at both ends of the face, as a parabola.", 0.01, 0.0001
 )
+_BEARING = BearingRule("The part's ball bearing, which sizes its seat, the journal and their shoulders.", "6802")
 
 
 class SeatFeatures(Keys):
     bore: Annotated[Size, millimeters("Bore diameter.", 30)] = None
+    bearing: Annotated[BearingKey, _BEARING] = None
 
 
 class BoltFeatures(Keys):
@@ -99,6 +102,16 @@ class InvoluteFeatures(GearFeatures):
     crowning: Annotated[Size, _CROWNING] = None
 
 
+class BearingFeatures(BoreFeatures):
+    bearing: Annotated[BearingKey, _BEARING] = None
+
+
+class PlanetFeatures(InvoluteFeatures):
+    bearing: Annotated[BearingKey, _BEARING] = None
+
+
+BearingTable = BearingFeatures | dict[str, Any] | None
+PlanetTable = PlanetFeatures | dict[str, Any] | None
 SeatTable = SeatFeatures | dict[str, Any] | None
 BoltTable = BoltFeatures | dict[str, Any] | None
 BoreTable = BoreFeatures | dict[str, Any] | None
@@ -108,3 +121,4 @@ GearTable = GearFeatures | dict[str, Any] | None
 InvoluteTable = InvoluteFeatures | dict[str, Any] | None
 
 NOT_ON_RINGS = [key for key in GearFeatures.model_fields if key not in (*RimFeatures.model_fields, "chamfer")]
+TOOTH_FEATURES = ("chamfer", *(key for key in InvoluteFeatures.model_fields if key not in GearFeatures.model_fields))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.advice import Design
+from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.rules import AnyKeys, Keys, with_values, written
 from gearcad.model import Notice, Values
@@ -24,6 +25,11 @@ class DataSheet:
     notes: list[Notice] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)  # what was assumed, by the value that rests on it
 
+    @property
+    def play(self) -> float:
+        """The play across every seat and hole. Only a reducer has any."""
+        return self.keys.fit_clearance if isinstance(self.keys, ReducerKeys) else 0.0
+
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code, message))
 
@@ -32,7 +38,7 @@ class DataSheet:
 
     def resolve_in(self, table: str, given: Keys | None, **found: object) -> None:
         """Enter keys of a part's table that were derived."""
-        self.resolved[table] = dict(given or {}) | found
+        self.resolved[table] = dict(given or {}) | self.resolved.get(table, {}) | found
 
     def choose(self, **values: object) -> None:
         """Enter the values that some keys have come to, and tell of those that the design left open."""

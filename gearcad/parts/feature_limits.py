@@ -19,6 +19,7 @@ class FeatureLimits:
     bottom: float  # Height of the lower face.
     top: float  # Height of the upper face.
     module: float
+    play: float = 0.0  # Added to the size across each bore, keyway and bolt hole.
 
     def __getitem__(self, key: str) -> Any:
         return getattr(self.keys, key, None)

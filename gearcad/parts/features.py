@@ -12,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from gearcad.analysis.standard_sizes import INCH
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry.arrays import rotation, translation
 from gearcad.geometry.rounding import significant
@@ -51,9 +52,11 @@ def bore_mounting(limits: FeatureLimits, usual: float = 0.0) -> Mounting:
     """
     limits.refuse(["outer_diameter"], "an external gear, which takes a bore")
     bore = limits["bore"] or significant(2 * usual, 2)
-    mount = Mounting(bore / 2, values={"bore": bore} if bore else {})
     if limits["bore"]:
-        limits.require_within("bore", bore, 0, 2 * (limits.room - limits.wall), "the teeth or the outside")
+        largest = 2 * (limits.room - limits.wall) - limits.play
+        limits.require_within("bore", bore, 0, largest, "the teeth or the outside")
+    bore += limits.play if bore else 0
+    mount = Mounting(bore / 2, values={"bore": bore} if bore else {})
     limits.require_with("hub_length", "hub_diameter", significant(limits.room + bore / 2, 2))
     limits.require_with("set_screw", "hub_diameter", significant(limits.room + bore / 2, 2))
     hub_radius = (limits["hub_diameter"] or 0) / 2
@@ -120,9 +123,10 @@ def _keyway_or_flat(limits: FeatureLimits, mount: Mounting, top: float) -> float
     if limits["flat"]:
         limits.refuse(["keyway", "keyway_width", "keyway_depth"], "a bore with a flat")
         limits.require_within("flat", limits["flat"], 1.1 * radius, 1.99 * radius, "the middle or the wall of the bore")
-        flat_block = block(limits["flat"] - radius - 2j * radius, 2 * radius + 2j * radius, ends[0] - 1, ends[1] + 1)
+        across = limits["flat"] + limits.play
+        flat_block = block(across - radius - 2j * radius, 2 * radius + 2j * radius, ends[0] - 1, ends[1] + 1)
         mount.features += (Feature(tube(radius, *ends, features=(Feature(flat_block),))),)
-        mount.values["flat_distance"] = limits["flat"]
+        mount.values["flat_distance"] = across
     if not keyed:
         return radius
     return _keyway(limits, mount, ends)
@@ -132,7 +136,7 @@ def _keyway(limits: FeatureLimits, mount: Mounting, ends: tuple[float, float]) -
     """Cut a keyway between the heights `ends`. Return the radius of its outer corners."""
     radius = mount.radius
     series = "inch" if limits["keyway"] == "inch" else "metric"
-    width, depth = keyways.standard_keyway(series, 2 * radius, limits["keyway_width"])
+    width, depth = keyways.standard_keyway(series, round(2 * radius - limits.play, 10), limits["keyway_width"])
     depth = limits["keyway_depth"] or depth
     if width is None or depth is None:
         sizes: dict[str, float | str] = {
@@ -140,7 +144,7 @@ def _keyway(limits: FeatureLimits, mount: Mounting, ends: tuple[float, float]) -
             for key, share in (("width", 0.5), ("depth", 0.2))
         }
         if series == "inch":  # Suggest a square key of a quarter of the bore, in sixteenths.
-            side = max(round(radius / 2 / keyways.INCH * 16), 1)
+            side = max(round(radius / 2 / INCH * 16), 1)
             sizes = {f"{limits.table}.keyway_width": f"{side / 16:g} in"}
         problem = f"is sized for {keyways.RANGES[series]} only; give keyway_width and keyway_depth"
         raise Infeasible(f"{limits.table}.keyway", problem, Change(sizes))
@@ -156,9 +160,10 @@ def _keyway(limits: FeatureLimits, mount: Mounting, ends: tuple[float, float]) -
             f"{limits.table}.keyway", problem, *smaller_bore, Change({f"{limits.table}.keyway": None}), code="deep"
         )
     limits.require_within("keyway_depth", depth, 0, deepest, "the teeth or the outside", *smaller_bore)
-    mount.features += (Feature(block(-0.5j * width, radius + depth + 0.5j * width, *ends)),)
     if not limits["keyway_depth"]:
         mount.values["keyway_standard"] = keyways.standard_of(series, width, depth)
+    width += limits.play
+    mount.features += (Feature(block(-0.5j * width, radius + depth + 0.5j * width, *ends)),)
     mount.values |= {"keyway_width": float(width), "keyway_depth": depth}
     return math.hypot(radius + depth, width / 2)
 
@@ -260,7 +265,9 @@ def _bolts(limits: FeatureLimits, mount: Mounting, steps: list[float], web_holes
         if len(steps) > 2:
             problem += ", clear of the steps of hub and web and of the web_holes"
         raise Infeasible(f"{limits.table}.bolt_circle", problem, *remedies, Change({limits.table: None}))
-    limits.require_within("bolt_diameter", diameter, 0, largest, "the teeth, a wall or another hole", *remedies)
+    breaks_into = "the teeth, a wall or another hole"
+    limits.require_within("bolt_diameter", diameter, 0, largest - limits.play, breaks_into, *remedies)
+    diameter += limits.play
     _drill(limits, mount, [(center, diameter / 2) for center in centers], top)
     mount.values |= {"bolt_circle_diameter": 2 * circle_radius, "bolt_count": count, "bolt_diameter": diameter}
 

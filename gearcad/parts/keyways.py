@@ -6,13 +6,19 @@ copies in catalogs and handbooks, not from the standards themselves.
 
 import math
 
-INCH = 25.4
+from gearcad.analysis.standard_sizes import INCH
+
 # DIN 6885-1. Largest bore of each row: (key width b, hub depth t2). The first row starts at 6 mm.
 _METRIC = {
     **{8: (2, 1.0), 10: (3, 1.4), 12: (4, 1.8), 17: (5, 2.3), 22: (6, 2.8), 30: (8, 3.3), 38: (10, 3.3)},
     **{44: (12, 3.3), 50: (14, 3.8), 58: (16, 4.3), 65: (18, 4.4), 75: (20, 4.9), 85: (22, 5.4), 95: (25, 5.4)},
     **{110: (28, 6.4), 130: (32, 7.4), 150: (36, 8.4), 170: (40, 9.4), 200: (45, 10.4), 230: (50, 11.4)},
     **{260: (56, 12.4), 290: (63, 12.4), 330: (70, 14.4), 380: (80, 15.4), 440: (90, 17.4), 500: (100, 19.4)},
+}
+# The shaft depth t1 for each key width b.
+_SHAFT_DEPTHS = {
+    **{2: 1.2, 3: 1.8, 4: 2.5, 5: 3, 6: 3.5, 8: 4, 10: 5, 12: 5, 14: 5.5, 16: 6, 18: 7, 20: 7.5, 22: 9, 25: 9, 28: 10},
+    **{32: 11, 36: 12, 40: 13, 45: 15, 50: 17, 56: 20, 63: 20, 70: 22, 80: 25, 90: 28, 100: 31},
 }
 # ASME B17.1, in inches. Largest bore of each row: side of the square key. The first starts over 5/16.
 _SQUARE = {
@@ -45,6 +51,12 @@ def standard_keyway(series: str, bore: float, width: float | None) -> tuple[floa
             return None, None
         width = round(side * INCH, 9)
     return width, square_key_depth(bore, width)
+
+
+def shaft_keyway(diameter: float) -> tuple[float, float] | None:
+    """The width b and the depth t1 of the keyway in a metric shaft. None if DIN 6885-1 has none for it."""
+    width = next((width for largest, (width, _) in _METRIC.items() if 6 <= diameter <= largest), None)
+    return None if width is None else (width, _SHAFT_DEPTHS[width])
 
 
 def standard_of(series: str, width: float, depth: float) -> str:

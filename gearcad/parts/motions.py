@@ -28,3 +28,9 @@ def carried(carrier: Pose, center: complex, z: float = 0.0, spin: Pose | None = 
     if spin:
         return lambda angle: carrier(angle) @ place @ spin(angle)
     return lambda angle: carrier(angle) @ place
+
+
+def lifted(pose: Pose, height: float) -> Pose:
+    """The same motion, higher by `height`."""
+    lift = translation(z=height)
+    return lambda angle: lift @ pose(angle)

@@ -7,13 +7,14 @@ gearcad's own.
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gearcad.errors import Change, Infeasible, ProfileFault
 from gearcad.geometry.arrays import Matrices, PlanePoints, translation
-from gearcad.geometry.rounding import significant
+from gearcad.geometry.rounding import round_up, significant
 from gearcad.geometry.shape import Corner, Feature, tube, turned
 from gearcad.keys.rules import Number
 from gearcad.model import Body, Part
@@ -22,6 +23,7 @@ from gearcad.parts.features import bore_mounting, rim_mounting
 from gearcad.parts.motions import standing, turning
 from gearcad.profiles.orbits import Orbit
 from gearcad.profiles.satellite import roller_satellite
+from gearcad.stock.fasteners import dowel_designation, dowel_length
 
 CLEARANCE = Number(
     "Normal clearance at the teeth. By default a hundredth of the circle's diameter over the count.", 0.02, 0, 100, "mm"
@@ -32,12 +34,14 @@ _SEAT_RESERVE = 1.1  # A suggested bearing seat is this much larger than the lea
 _UNDERCUT_RESERVE = 1.2  # A default roller could be this much larger without undercut.
 
 
-def normal_gap(given: float | None, module: float) -> float:
-    """The normal clearance at the teeth: as given, or a hundredth of the module."""
+def normal_gap(given: float | None, module: float, rounded: bool) -> float:
+    """The normal clearance at the teeth: as given, or a hundredth of the module, `rounded` to one digit or not."""
     if given is not None and given > module / 4:
         problem = f"must be at most a quarter of circle diameter / count, here {module / 4:.4g} mm"
         raise Infeasible("clearance", problem, Change({"clearance": significant(module / 100, 2)}))
-    return module / 100 if given is None else given
+    if given is not None:
+        return given
+    return significant(module / 100, 1) if rounded else module / 100
 
 
 def need_more_rollers(teeth: int, count: int) -> None:
@@ -70,55 +74,94 @@ def roller_centers(circle_radius: float, count: int) -> PlanePoints:
     return circle_radius * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count)
 
 
-def caged_rollers(
-    names: tuple[str, str],
-    keys: Any,
-    centers: PlanePoints,
-    radius: float,
-    reach: float,
-    span: tuple[float, float],
-    tolerance: float,
-) -> list[Body]:
-    """A slotted cage and its rollers, with the two `names` in that order.
+@dataclass(frozen=True)
+class RollerCircle:
+    """The rollers of a fixed central wheel, and the room that the mating teeth need among them."""
 
-    The rollers have the centers (n,) and the `radius`. The mating teeth sweep out to the radius
-    `reach`, between the heights `span`. A slot holds its roller if it encloses more than half of
-    it. Otherwise the cage gets a flange with holes for the ends of the rollers.
+    cage: str  # The name of the ring that holds them.
+    roller: str
+    centers: PlanePoints  # (n,)
+    radius: float
+    reach: float  # The radius out to which the mating teeth sweep.
+    span: tuple[float, float]  # The heights between which they sweep.
+    play: float  # Across each slot.
+
+    @property
+    def circle_radius(self) -> float:
+        return float(abs(self.centers[0]))
+
+    @property
+    def module(self) -> float:
+        return 2 * self.circle_radius / len(self.centers)
+
+    @property
+    def slot_radius(self) -> float:
+        return self.radius + self.play / 2
+
+    def bore_radius(self, step: float = 0.0) -> float:
+        """The radius of the cage's bore: a multiple of `step`, if that is given."""
+        radius = self.reach + max(0.03 * self.module, self.play)
+        # A slot that barely meets the bore leaves a sharp edge.
+        if abs(radius - self.circle_radius - self.slot_radius) < 0.15 * self.radius + step:
+            radius = self.circle_radius + self.slot_radius + 0.15 * self.radius + step
+        return round_up(radius, step) if step else radius
+
+    def slots_hold(self, bore_radius: float) -> bool:
+        """Whether a slot encloses enough of its roller to hold it: more than half, and more than the play allows."""
+        half_mouth = math.sqrt(max(self.slot_radius**2 - (self.circle_radius - bore_radius) ** 2, 0))
+        return bore_radius <= self.circle_radius - 0.1 * self.radius and (not self.play or half_mouth < self.radius)
+
+    def slots(self, bottom: float, top: float) -> tuple[Feature, ...]:
+        tool = tube(self.slot_radius, bottom, top)
+        return tuple(Feature(tool, translation(center.real, center.imag)) for center in self.centers)
+
+    def rollers(self, bottom: float, length: float, tolerance: float) -> list[Body]:
+        """They are bought, if a dowel pin of their size is in stock."""
+        values = {"outer_diameter": 2 * self.radius, "length": length}
+        stock = dowel_designation(2 * self.radius, length)
+        part = Part(self.roller, tube(self.radius, 0, length), tolerance, values, bought=stock)
+        return [
+            Body(f"{self.roller}_{i}", part, standing(translation(center.real, center.imag, bottom)))
+            for i, center in enumerate(self.centers, 1)
+        ]
+
+    def need_length(self, length: float, least: float, why: str) -> None:
+        """Refuse rollers that are too short. `why` says what they must be long enough for."""
+        if length < least - 1e-9:
+            key = f"{self.roller}_length"
+            problem = f"{length:g} mm is too short {why}; it must be at least {least:.4g} mm"
+            raise Infeasible(key, problem, Change({key: dowel_length(2 * self.radius, least)}), Change({key: None}))
+
+
+def caged_rollers(circle: RollerCircle, keys: Any, length: float | None, tolerance: float) -> list[Body]:
+    """A slotted cage and its rollers, which are as long as it is. `keys` is the design's table for the cage.
+
+    If the slots do not hold the rollers, the cage gets a flange with holes for their ends.
     """
-    circle_radius, (low, high) = float(abs(centers[0])), span
-    module = 2 * circle_radius / len(centers)
-    bore_radius = reach + 0.03 * module
-    if (
-        abs(bore_radius - circle_radius - radius) < 0.15 * radius
-    ):  # A slot that barely meets the bore leaves a sharp edge.
-        bore_radius = circle_radius + 1.15 * radius
-    rim_start = max(circle_radius + radius, bore_radius)
-    needs_flange = bore_radius > circle_radius - 0.1 * radius
-    bottom = low - max(3 * radius, module) if needs_flange else low
-    rim = rim_mounting(FeatureLimits(names[0], keys, rim_start, bottom, high, module), 2)
-    outer_diameter = 2 * rim.radius
-    corners: list[Corner] = [
-        (outer_diameter / 2, bottom),
-        (outer_diameter / 2, high),
-        (bore_radius, high),
-        (bore_radius, low),
-    ]
+    (low, high), radius, module, bore_radius = circle.span, circle.radius, circle.module, circle.bore_radius()
+    needs_flange = not circle.slots_hold(bore_radius)
+    if length is None:
+        bottom, top = low - (max(3 * radius, module) if needs_flange else 0), high
+        length = top - bottom
+    elif needs_flange:
+        circle.need_length(length, high - low + radius, "for the teeth, and for the flange that holds one end")
+        bottom, top = high - length, high
+    else:
+        circle.need_length(length, high - low, "for the teeth")
+        bottom, top = (low + high - length) / 2, (low + high + length) / 2
+    rim_start = max(circle.circle_radius + circle.slot_radius, bore_radius)
+    rim = rim_mounting(FeatureLimits(circle.cage, keys, rim_start, bottom, top, module, circle.play), 2)
+    corners: list[Corner] = [(rim.radius, bottom), (rim.radius, top), (bore_radius, top)]
     if needs_flange:
-        corners += [(circle_radius - radius - module / 2, low), (circle_radius - radius - module / 2, bottom)]
-    slots = tuple(
-        Feature(tube(radius, bottom - 1, high + 1), translation(center.real, center.imag)) for center in centers
+        inner = circle.circle_radius - circle.slot_radius - module / 2
+        corners += [(bore_radius, low), (inner, low), (inner, bottom)]
+    else:
+        corners.append((bore_radius, bottom))
+    sizes = {**rim.values, "bore": 2 * bore_radius, "length": length}
+    cage = Part(
+        circle.cage, turned(*corners, features=circle.slots(bottom - 1, top + 1) + rim.features), tolerance, sizes
     )
-    sizes = {**rim.values, "bore": 2 * bore_radius, "length": high - bottom}
-    cage = Part(names[0], turned(*corners, features=slots + rim.features), tolerance, sizes)
-    roller = Part(
-        names[1], tube(radius, 0, high - bottom), tolerance, {"outer_diameter": 2 * radius, "length": high - bottom}
-    )
-
-    rollers = [
-        Body(f"{names[1]}_{i}", roller, standing(translation(center.real, center.imag, bottom)))
-        for i, center in enumerate(centers, 1)
-    ]
-    return [Body(names[0], cage, turning(0)), *rollers]
+    return [Body(circle.cage, cage, turning(0)), *circle.rollers(bottom, length, tolerance)]
 
 
 def crank_shaft(
@@ -129,23 +172,23 @@ def crank_shaft(
     ends: tuple[float, float],
     module: float,
     tolerance: float,
+    play: float,
 ) -> Body:
     """A shaft on Z between the heights `ends`, with a journal for each bearing.
 
     Each journal has a placement (4, 4) and two ends along its own axis. `seat` holds the design
     key and the radius of the bore in which the bearings sit.
     """
-    journal_radius = BEARING_BORE_RATIO * seat[1]
+    journal_radius = BEARING_BORE_RATIO * (seat[1] - play / 2)
     # The shaft must lie inside every journal. matrix[2, 2] is the cosine of a journal's tilt.
     throw = max(abs((matrix @ [0, 0, z, 1])[0]) for matrix, *heights in journals for z in heights)
     shaft_radius = 0.9 * journal_radius * min(matrix[2, 2] for matrix, *_ in journals) - throw
     if shaft_radius < module / 4:
         least = 2 * least_seat(throw, module) / _SEAT_RESERVE
-        problem = (
-            f"{2 * seat[1]:g} mm leaves no room for the {name} and its bearing; it must be at least {least:.4f} mm"
-        )
+        given = 2 * seat[1] - play
+        problem = f"{given:g} mm leaves no room for the {name} and its bearing; it must be at least {least:.4f} mm"
         raise Infeasible(seat[0], problem, Change({seat[0]: significant(_SEAT_RESERVE * least, 3)}), code="crank")
-    mount = bore_mounting(FeatureLimits(name, keys, shaft_radius, *ends, module))
+    mount = bore_mounting(FeatureLimits(name, keys, shaft_radius, *ends, module, play))
     features = [Feature(tube(journal_radius, low, high), matrix, adds=True) for matrix, low, high in journals]
     features += mount.as_cuts(ends[0] - 1, ends[1] + 1)
     values = mount.values | {

@@ -73,7 +73,7 @@ def swept_wheel(
     `sizes` go into the data sheet. They must hold the reference, tip and root diameters.
     """
     twist = 2 * math.tan(helix) / sizes["reference_diameter"]
-    limits = FeatureLimits(blank.table, blank.keys, sizes["root_diameter"] / 2, 0.0, blank.width, module)
+    limits = FeatureLimits(blank.table, blank.keys, sizes["root_diameter"] / 2, 0.0, blank.width, module, sheet.play)
 
     def turn(v: Array) -> Array:
         """The angle by which the section is turned at each v, in the shape of v."""

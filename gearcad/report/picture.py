@@ -7,6 +7,7 @@ in the figure are shares of its width and height; those in the two views are mil
 import io
 import textwrap
 import warnings
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,7 +22,11 @@ from gearcad.model import Mechanism
 from gearcad.report.formatting import finding, length
 from gearcad.report.sections import Section, cut
 
-PART_COLORS = ("#9ecae1", "#d9d9d9", "#c7e9c0", "#fdd0a2", "#dadaeb", "#fff7bc")
+_PART_COLORS = (
+    *("#9ecae1", "#d9d9d9", "#c7e9c0", "#fdd0a2", "#dadaeb", "#fff7bc"),
+    *("#fcbba1", "#a8ddd5", "#e6c9a8", "#c6dbef", "#e5f5a8", "#f1cfe4", "#bcbddc"),
+)
+_BOUGHT_COLOR = "#8795a3"
 SERIES_COLORS = ("#0072b2", "#e69f00", "#009e73", "#000000", "#56b4e9", "#d55e00")
 OVERLAP = "#d4009b"  # differs from the colors of the parts in lightness as well as in hue
 
@@ -37,14 +42,14 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None, caution
     figure = Figure(figsize=(12, 6), dpi=100)
     whole = figure.add_axes((0.01, 0.07, 0.42, 0.77))
     zone = figure.add_axes((0.5, 0.09, 0.48, 0.73))
-    colors = {part: PART_COLORS[i % len(PART_COLORS)] for i, part in enumerate(mechanism.parts)}
+    colors = part_colors(mechanism)
     for axes, line_width in ((whole, 0.4), (zone, 0.9)):
         for part, loops in section.bodies:
-            _fill(axes, loops, colors[part], line_width)
-        _fill(axes, section.overlap, OVERLAP, 0)
+            fill(axes, loops, colors[part], line_width)
+        fill(axes, section.overlap, OVERLAP, 0)
         axes.set_aspect("equal")
     _frame_views(whole, zone, section, _ZONE_HALF_HEIGHT * mechanism.module)
-    _add_legend(figure, colors, bool(section.overlap))
+    _add_legend(figure, {part: colors[part] for part, loops in section.bodies if loops}, bool(section.overlap))
 
     if result:
         _mark_worst_place(zone, section.place, result)
@@ -54,6 +59,17 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None, caution
     if caution:
         title += f", with {caution}"
     figure.text(0.02, 0.93, title, fontsize=16, parse_math=False)
+    return as_png(figure)
+
+
+def part_colors(mechanism: Mechanism) -> dict[str, str]:
+    """A color for each part, by its name. All bought parts are steel gray."""
+    made = [name for name, part in mechanism.parts.items() if not part.bought]
+    colors = dict(zip(made, cycle(_PART_COLORS)))
+    return {name: colors.get(name, _BOUGHT_COLOR) for name in mechanism.parts}
+
+
+def as_png(figure: Figure) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
@@ -102,7 +118,7 @@ def _mark_worst_place(zone: Axes, place: tuple[float, float], result: CheckResul
     )
 
 
-def _fill(axes: Axes, loops: list[Array], color: str, line_width: float) -> None:
+def fill(axes: Axes, loops: list[Array], color: str, line_width: float) -> None:
     """Draw the area within closed loops (n, 2). Loops that run the other way round are holes."""
     if loops:
         path = Path.make_compound_path(*(Path(np.vstack([loop, loop[:1]]), closed=True) for loop in loops))

@@ -5,6 +5,7 @@ a part from its own frame into the assembly.
 """
 
 import json
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -14,7 +15,7 @@ from gearcad.clearance.result import CheckResult
 from gearcad.drives.layout import Layout
 from gearcad.errors import CHECK_FAILED
 from gearcad.formats.design import REPORT_FORMAT
-from gearcad.model import Mechanism
+from gearcad.model import AssemblyStep, Mechanism
 
 Record = dict[str, Any]
 """A report or a piece of one, as it is written to JSON."""
@@ -30,10 +31,37 @@ def data_sheet(layout: Layout) -> Record:
         "design": layout.design,
         "values": layout.values,
         "parts": {name: {"values": dict(part.values)} for name, part in layout.parts.items()},
+        "ends": _ends(layout.mechanism),
+        "bill_of_materials": _bill_of_materials(layout.mechanism),
+        "left_out": layout.left_out,
         "guesses": dict(layout.sheet.guesses),
         "warnings": [asdict(notice) for notice in layout.sheet.warnings],
         "notes": [asdict(notice) for notice in layout.sheet.notes],
     }
+
+
+def _ends(mechanism: Mechanism) -> Record | None:
+    """The names of the bodies that drive and are driven. None for a lone gear, or for bodies that stand still."""
+    if not mechanism.output:
+        return None
+    return {"input": mechanism.input or mechanism.bodies[0].name, "output": mechanism.output}
+
+
+def _bill_of_materials(mechanism: Mechanism) -> list[Record]:
+    """A row for each part: first those that are made, and then those that are bought."""
+    counts = Counter(body.part.name for body in mechanism.bodies)
+    rows = [{"part": name, "count": counts[name], "bought": part.bought} for name, part in mechanism.parts.items()]
+    return sorted(rows, key=lambda row: row["bought"] is not None)
+
+
+def _step_record(step: AssemblyStep) -> Record:
+    """`lead` is the travel of a helical gear in one turn, which is negative for the left hand."""
+    record: Record = {"body": step.body, "onto": step.onto, "how": step.how, "direction": list(step.direction)}
+    if step.via:
+        record["via"] = [list(corner) for corner in step.via]
+    if step.twist:
+        record["lead"] = 2 * np.pi / step.twist
+    return record
 
 
 def checked(layout: Layout, result: CheckResult | None) -> Record:
@@ -44,6 +72,8 @@ def checked(layout: Layout, result: CheckResult | None) -> Record:
         record["values"] |= result.study.values
         record["warnings"] += map(asdict, result.study.warnings)
         record["plots"] = list(map(asdict, result.study.plots))
+        record["warnings"] += map(asdict, result.assembly.warnings)
+        record["assembly_steps"] = list(map(_step_record, result.assembly.steps))
         check = result.as_dict()
     return record | {"check": check, "poses": poses}
 

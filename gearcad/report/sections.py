@@ -1,4 +1,4 @@
-"""The section of an assembly by a plane z = constant, for the picture of the mesh zone.
+"""Sections of an assembly: by a plane z = constant through the mesh zone, and along its axis.
 
 The parts are meshed, moved to their poses and cut. Where the check found an interference, the
 overlap is the intersection of the two bodies' sections. Coordinates are those of the assembly,
@@ -54,6 +54,15 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
         overlap = slices[pair.bodies[0]] ^ slices[pair.bodies[1]]  # ^ is the intersection
     loops = [(body.part.name, slices[body.name].to_polygons()) for body in mechanism.bodies]
     return Section(loops, overlap.to_polygons(), (place[0], place[1]), height)
+
+
+def axial_cut(mechanism: Mechanism) -> list[tuple[str, list[Array]]]:
+    """For each body that the plane y = 0 cuts at input angle 0, its part's name and its loops (n, 2) of z and x."""
+    posed = _posed_solids(mechanism, 0.0)
+    z_x_y = np.eye(4)[[2, 0, 1]]
+    off_center = _END_FACE_MARGIN * mechanism.module  # the meshes have edges in the plane itself
+    loops = ((body, posed[body.name].transform(z_x_y).slice(off_center).to_polygons()) for body in mechanism.bodies)
+    return [(body.part.name, own) for body, own in loops if own]
 
 
 def _posed_solids(mechanism: Mechanism, angle: float) -> dict[str, Manifold]:

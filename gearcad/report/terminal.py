@@ -14,12 +14,13 @@ import typer
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from gearcad.errors import REFUSED, DesignError, explain
 from gearcad.formats.text import Guess
 from gearcad.report.formatting import figure, finding, label, unit_and_guess, warnings_in_brief
+from gearcad.report.parts_list import bill_table, in_columns, needs_bill
 from gearcad.report.record import Record
 
 _RESULT_COLORS = {
@@ -45,8 +46,10 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
     """
     say(console, f"{record['kind']}:", record["design"]["name"])
     _show_values(console, {"": record["values"]}, record["guesses"])
-    parts = {name: part["values"] for name, part in record["parts"].items() if part["values"]}
-    _show_values(console, parts, record["guesses"])
+    _show_values(console, {name: values for name, values in in_columns(record).items() if values}, record["guesses"])
+    if needs_bill(record):
+        show_rows(console, *bill_table(record))
+        console.print()
     for notice in record["notes"]:
         say(console, "Note:", notice["message"], "cyan")
     for notice in record["warnings"]:
@@ -83,7 +86,7 @@ def tally(console: Console, results: Sequence[tuple[str, Sequence[str]]]) -> Non
 
 def show_rows(console: Console, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a table. A cell that holds a verdict gets the verdict's color."""
-    table = Table(*map(label, headers), box=box.SIMPLE_HEAD, show_edge=False)
+    table = Table(*(Column(label(header), overflow="fold") for header in headers), box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
         table.add_row(*(Text(_printable(figure(cell)), _RESULT_COLORS.get(str(cell), "")) for cell in row))
     console.print(table)

@@ -12,8 +12,15 @@ import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon, BRepBuilderAPI_Transform
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakePolygon,
+    BRepBuilderAPI_MakeWire,
+    BRepBuilderAPI_Transform,
+)
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
+from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_Plane
 from OCP.GeomAbs import GeomAbs_Circle
 from OCP.gp import gp, gp_Pnt, gp_Vec
@@ -23,7 +30,7 @@ from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_S
 from OCP.TopTools import TopTools_ListOfShape
 
 from gearcad.geometry.arrays import xy
-from gearcad.geometry.shape import Corner, Feature, Loop, Prism, Shape, flats
+from gearcad.geometry.shape import Corner, Feature, Loop, Prism, Shape, edges, flats
 from gearcad.geometry.splines import SplineSurface
 from gearcad.solids import kernel
 from gearcad.solids.cone_faces import cone_face
@@ -62,14 +69,14 @@ def _toothed(teeth: SplineSurface) -> _Wall:
     """The wall of one row of teeth, with the cone faces of bevel teeth."""
     faces, outlines = tooth_faces(teeth)
     loops = []
-    for side, edges in enumerate(outlines):
+    for side, outline in enumerate(outlines):
         if teeth.cone_faces:
-            face, circle = cone_face(teeth, edges, side)
+            face, circle = cone_face(teeth, outline, side)
             faces.append(face)
             loops.append(Loop(circle, *teeth.cone_faces[side]))
         else:
             end = teeth.samples[:, -side, :, -side]
-            loops.append(Loop(wire([edge.shape for edge in edges]), abs(xy(end)).mean(), end[0, 0, 2]))
+            loops.append(Loop(wire([edge.shape for edge in outline]), abs(xy(end)).mean(), end[0, 0, 2]))
     low, high = loops
     return faces, ((high, low) if teeth.internal else (low, high))
 
@@ -83,24 +90,39 @@ def _turned(corners: list[Corner]) -> _Wall:
         chains[-1].append(end)
     faces, circles = [], {}
     for chain in (chain for chain in chains if len(chain) > 1):
-        shell = BRepPrimAPI_MakeRevol(_polygon((r, 0, z) for r, z in chain), gp.OZ_s()).Shape()
+        shell = BRepPrimAPI_MakeRevol(_meridian(chain), gp.OZ_s()).Shape()
         faces += list(parts_of(shell, TopAbs_FACE))
         # Find the circle that each corner has made, for the flat faces to share.
         for edge in parts_of(shell, TopAbs_EDGE):
             curve = BRepAdaptor_Curve(TopoDS.Edge(edge))
-            if curve.GetType() == GeomAbs_Circle:
+            if curve.GetType() == GeomAbs_Circle and curve.IsClosed():
                 at = curve.Circle().Radius(), curve.Circle().Location().Z()
                 nearest = int(np.abs(np.subtract(chain, at)).sum(axis=1).argmin())
                 circles[chain[nearest]] = wire([edge.Oriented(TopAbs_FORWARD)])
     return faces, (Loop(circles.get(corners[0]), *corners[0]), Loop(circles.get(corners[-1]), *corners[-1]))
 
 
-def _polygon(points: Iterable[tuple[float, float, float]], closed: bool = False) -> TopoDS_Wire:
+def _meridian(corners: list[Corner]) -> TopoDS_Wire:
+    """The lines and arcs through the corners (radius, z), in the plane y = 0."""
+
+    def point(at: complex) -> gp_Pnt:
+        return gp_Pnt(at.real, 0, at.imag)
+
+    meridian = BRepBuilderAPI_MakeWire()
+    for edge in edges(corners):
+        start, end = point(edge.start), point(edge.end)
+        if edge.middle is not None:
+            meridian.Add(BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(start, point(edge.middle), end).Value()).Edge())
+        elif not start.IsEqual(end, kernel.TOLERANCE):
+            meridian.Add(BRepBuilderAPI_MakeEdge(start, end).Edge())
+    return meridian.Wire()
+
+
+def _polygon(points: Iterable[tuple[float, float, float]]) -> TopoDS_Wire:
     polygon = BRepBuilderAPI_MakePolygon()
     for point in points:
         polygon.Add(gp_Pnt(*point))
-    if closed:
-        polygon.Close()
+    polygon.Close()
     return polygon.Wire()
 
 
@@ -144,6 +166,6 @@ def _tool(tool: Shape[SplineSurface] | Prism) -> TopoDS_Shape:
     """The solid that a feature cuts away or adds, before it is placed."""
     if not isinstance(tool, Prism):
         return build(tool)
-    outline = _polygon(((each.real, each.imag, tool.bottom) for each in map(complex, tool.outline)), closed=True)
+    outline = _polygon((each.real, each.imag, tool.bottom) for each in map(complex, tool.outline))
     base = BRepBuilderAPI_MakeFace(outline, True).Face()
     return BRepPrimAPI_MakePrism(base, gp_Vec(0, 0, tool.top - tool.bottom)).Shape()

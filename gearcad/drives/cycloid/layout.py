@@ -1,26 +1,31 @@
 """The parts and the motion of a cycloid drive. Its disc is the envelope of the pins under a plane motion."""
 
 import math
+from dataclasses import replace
 
+from gearcad.casing.housing import encase
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.cycloid.keys import TEETH, CycloidKeys
 from gearcad.drives.layout import Layout
+from gearcad.drives.orbiting.discs import OrbitingDisc
+from gearcad.drives.orbiting.eccentric import ECCENTRIC, disc_pack, disc_width
+from gearcad.drives.orbiting.sockets import inside_sockets, socketed_rollers, stock_roller
 from gearcad.drives.sizing.ratio import orbiting_teeth
 from gearcad.errors import Infeasible, ProfileFault, Vary
 from gearcad.geometry.rounding import significant
 from gearcad.geometry.shape import Shape
+from gearcad.hardware.kit import Kit
 from gearcad.keys.gears import face_widths
-from gearcad.model import Mechanism, Pair, Part
+from gearcad.model import Body, Mechanism, Pair, Part
 from gearcad.parts import rollers
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import FeatureLimits
 from gearcad.parts.features import bore_mounting
-from gearcad.parts.motions import RUNNING_CLEARANCE
-from gearcad.parts.pin_output import OrbitingDisc
 from gearcad.profiles.orbits import Orbit
 from gearcad.profiles.satellite import Satellite, roller_satellite
 
 _POSES = 6  # in one pitch of the pins; few will do, since each pin is at another stage
+_LEFT_OUT = "a frame and a cover, the bearings of both shafts, and all that holds the discs and the pins endwise"
 
 
 def lay_out(keys: CycloidKeys, sheet: DataSheet) -> Layout:
@@ -28,33 +33,57 @@ def lay_out(keys: CycloidKeys, sheet: DataSheet) -> Layout:
     lobes, pins = keys.teeth
     rollers.need_more_rollers(lobes, pins)
     circle_radius, module = keys.pin_circle_diameter / 2, keys.pin_circle_diameter / pins
-    width = face_widths(keys.face_width or significant(circle_radius / 5, 3), 1, module)[0]
-    clearance = sheet.resolved["clearance"] = rollers.normal_gap(keys.clearance, module)
+    width = face_widths(keys.face_width or disc_width(keys.disc, keys.casing, circle_radius / 5), 1, module)[0]
+    clearance = sheet.resolved["clearance"] = rollers.normal_gap(keys.clearance, module, bool(keys.casing))
     tolerance = sheet.chord_error(module)
     eccentricity = keys.eccentricity or significant(0.6 * _looping_eccentricity(keys), 2)
     orbit = Orbit(lobes, pins, eccentricity=eccentricity)
     teeth, pin_diameter = _lobes(keys, orbit, clearance, width)
     sizes = {"pin_diameter": pin_diameter, "eccentricity": eccentricity, "face_width": width}
     sheet.choose(**sizes)
-
-    less_eccentric = Vary("eccentricity", eccentricity, module / 20)
-    orbiting = OrbitingDisc(orbit, _disc(keys, teeth, width, module, tolerance), width, module, 0.0, less_eccentric)
-    tables = keys.eccentric, keys.output_disc
-    moving, fits = orbiting.bodies(sheet, keys.discs, keys.output_pins, keys.output_pin_diameter, tables)
-    side_play = 5 * RUNNING_CLEARANCE * module
-    heights = -side_play, keys.discs * (width + side_play)
-    centers, reach = rollers.roller_centers(circle_radius, pins), teeth.radii(0)[1] + eccentricity
-    housing, *ring_pins = rollers.caged_rollers(
-        ("housing", "pin"), keys.housing, centers, pin_diameter / 2, reach, heights, tolerance
-    )
-
     sheet.values |= {"pins": pins, "ratio": -lobes / (pins - lobes), "module": module, **sizes, "clearance": clearance}
     sheet.enter_contact_ratio(teeth.contact_ratio(), "More pins, or fewer of difference, raise it.")
-    pairs = [Pair(disc.name, pin.name) for disc in moving[: keys.discs] for pin in ring_pins]
-    pairs += [*fits, *(Pair(body.name, "housing", fit=True) for body in (*moving, *ring_pins))]
-    bodies, cycle = [*moving, housing, *ring_pins], 2 * math.pi / pins
-    mechanism = Mechanism(bodies, module, pairs, cycle=cycle, output="output_disc", period=2 * math.pi, steps=_POSES)
-    return Layout(sheet, mechanism, _advice)
+
+    less_eccentric = Vary("eccentricity", eccentricity, module / 20)
+    disc = OrbitingDisc(orbit, _disc(keys, teeth, width, module, tolerance), width, module, sheet.play, less_eccentric)
+    kit = Kit(sheet, tolerance, [Vary("pin_circle_diameter", keys.pin_circle_diameter, 100 + 2 * circle_radius)])
+    centers, reach = rollers.roller_centers(circle_radius, pins), teeth.radii(0)[1] + eccentricity
+    heights = -disc.side_play, keys.discs * (width + disc.side_play)
+    circle = rollers.RollerCircle("housing", "pin", centers, pin_diameter / 2, reach, heights, sheet.play)
+    bodies, fits = (_in_casing if keys.casing else _without_casing)(keys, kit, disc, circle)
+
+    pairs = [Pair(body.name, f"pin_{i + 1}") for body in bodies[: keys.discs] for i in range(pins)]
+    output = "output_shaft" if keys.casing else "output_disc"
+    cycle = 2 * math.pi / pins
+    mechanism = Mechanism(bodies, module, pairs + fits, cycle, output, 2 * math.pi, _POSES, input=ECCENTRIC)
+    return Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
+
+
+def _without_casing(
+    keys: CycloidKeys, kit: Kit, disc: OrbitingDisc, circle: rollers.RollerCircle
+) -> tuple[list[Body], list[Pair]]:
+    """The bodies, the discs first, and their fits."""
+    fits: list[Pair] = []
+    if kit.given("disc.bearing"):
+        pack = disc_pack(kit, disc, keys.discs, disc.disc.values["root_diameter"] / 2)
+        moving = [*pack.discs, *pack.bare(kit, disc.module)]
+        circle = replace(circle, span=(-kit.gap, pack.top + kit.gap))
+    else:
+        tables = keys.eccentric, keys.output_disc
+        moving, fits = disc.bodies(kit.sheet, keys.discs, keys.output_pins, keys.output_pin_diameter, tables)
+    housing, *pins = rollers.caged_rollers(circle, keys.housing, keys.pin_length, kit.tolerance)
+    return [*moving, housing, *pins], [*fits, *(Pair(body.name, "housing", fit=True) for body in (*moving, *pins))]
+
+
+def _in_casing(
+    keys: CycloidKeys, kit: Kit, disc: OrbitingDisc, circle: rollers.RollerCircle
+) -> tuple[list[Body], list[Pair]]:
+    """The discs and the pins, and their fits. The kit gets all other bodies."""
+    chamber = inside_sockets(circle.circle_radius, 2 * circle.radius, kit.play)
+    pack = disc_pack(kit, disc, keys.discs, chamber - kit.gap)
+    sockets = socketed_rollers(kit, replace(circle, span=(-kit.gap, pack.top + kit.gap)), keys.pin_length)
+    encase(kit, sockets.holding(pack.core(sockets.ring, sockets.radius, chamber, sockets.steps)))
+    return [*pack.discs, *sockets.rollers], [Pair(body.name, "housing", fit=True) for body in pack.discs]
 
 
 def _looping_eccentricity(keys: CycloidKeys) -> float:
@@ -74,6 +103,7 @@ def _lobes(keys: CycloidKeys, orbit: Orbit, clearance: float, width: float) -> t
     try:
         if keys.pin_diameter is None:
             diameter = rollers.fitting_roller(orbit, circle_radius, diameter, clearance, (0, width))
+            diameter = stock_roller(diameter) if keys.casing else diameter
         rollers.need_room("pin_diameter", diameter, 2 * circle_radius, orbit.wheel_teeth)
         return roller_satellite(orbit, circle_radius, diameter / 2 + clearance, (0, width)), diameter
     except ProfileFault as fault:
@@ -89,7 +119,7 @@ def _disc(keys: CycloidKeys, teeth: Satellite, width: float, module: float, tole
     """With its bearing seat, and no holes yet."""
     root, tip = teeth.radii(0)
     usual_seat = max(0.36 * root, rollers.least_seat(teeth.orbit.eccentricity, module))
-    seat = bore_mounting(FeatureLimits("disc", keys.disc, root, 0, width, module), usual_seat)
+    seat = bore_mounting(FeatureLimits("disc", keys.disc, root, 0, width, module, keys.fit_clearance), usual_seat)
     values = {"teeth": teeth.orbit.teeth, "tip_diameter": 2 * tip, "root_diameter": 2 * root, "face_width": width}
     return Part("disc", Shape(teeth.surface(), seat.corners), tolerance, values | seat.values)
 

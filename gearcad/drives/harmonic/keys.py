@@ -6,8 +6,8 @@ from typing import Annotated, ClassVar
 from gearcad.errors import Change, Infeasible
 from gearcad.keys import gears
 from gearcad.keys.advice import Design
-from gearcad.keys.common import DriveKeys
-from gearcad.keys.features import BoreFeatures, BoreTable, RimFeatures, RimTable
+from gearcad.keys.casing import ReducerKeys
+from gearcad.keys.features import BearingFeatures, BearingTable, BoreFeatures, BoreTable, RimFeatures, RimTable
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Choice, Number, Size, Table, millimeters, only_with
 
@@ -35,6 +35,7 @@ _FACE_WIDTH = millimeters("Face width b of the teeth. By default 0.21 of the cup
 _CUP_LENGTH = millimeters("Cup length L, from the open end to the diaphragm. By default 0.8 of the bore.", 80)
 _WALL_THICKNESS = millimeters("Wall thickness of the rim under the teeth. By default 0.013 of the bore.", 1.3)
 _CUP_WALL = millimeters("Wall thickness of the smooth cup and its diaphragm. By default 0.65 of the rim's.", 0.8)
+_CUP_FILLET = millimeters("Fillet radius at both edges of the diaphragm, in a casing. By default 0.03 of the bore.", 3)
 _WAVE_AMPLITUDE = millimeters("Wave amplitude w0: the radial deflection at mid-face. Solved by default.", 0.5)
 _PRESSURE_ANGLE = Number("Pressure angle α of the tools.", 20, 10, 30, "degrees")
 _PROFILE_SHIFT = Number(
@@ -90,10 +91,14 @@ _GENERATOR_STIFFNESS = Number(
     1e10,
     "N/mm",
 )
-_WAVE_GENERATOR = Table("Features of the cam, the roller plate or the eccentric shaft.", {}, BoreFeatures)
+_WAVE_GENERATOR = Table(
+    "Features of the cam, the roller plate or the eccentric shaft. Its bearing is the flexible one, or each roller.",
+    {},
+    BearingFeatures,
+)
 
 
-class HarmonicKeys(DriveKeys):
+class HarmonicKeys(ReducerKeys):
     kind: ClassVar[str] = "harmonic"
     gear_names: ClassVar[Mapping[str, int]] = {"flexspline": 0, "circular_spline": 1}
     template: ClassVar[Design] = {"module": 0.5, "teeth": [200, 202]}
@@ -113,6 +118,7 @@ class HarmonicKeys(DriveKeys):
     cup_length: Annotated[Size, _CUP_LENGTH] = None
     wall_thickness: Annotated[Size, _WALL_THICKNESS] = None
     cup_wall: Annotated[Size, _CUP_WALL] = None
+    cup_fillet: Annotated[Size, _CUP_FILLET] = None
     wave_amplitude: Annotated[Size, _WAVE_AMPLITUDE] = None
     pressure_angle: Annotated[float, _PRESSURE_ANGLE] = 20.0
     profile_shift: Annotated[PerGear | None, _PROFILE_SHIFT] = None
@@ -132,12 +138,17 @@ class HarmonicKeys(DriveKeys):
     generator_stiffness: Annotated[float | None, _GENERATOR_STIFFNESS] = None
     flexspline: Annotated[BoreTable, Table("Features of the cup's boss.", {}, BoreFeatures)] = None
     circular_spline: Annotated[RimTable, Table("Features of the rigid ring.", {}, RimFeatures)] = None
-    wave_generator: Annotated[BoreTable, _WAVE_GENERATOR] = None
+    wave_generator: Annotated[BearingTable, _WAVE_GENERATOR] = None
 
 
 def generator_angle(keys: HarmonicKeys) -> float:
     """In degrees."""
     return USUAL_GENERATOR_ANGLE if keys.generator_angle is None else keys.generator_angle
+
+
+def has_bearings(keys: HarmonicKeys) -> bool:
+    """Whether the generator's bearings are parts of the drive."""
+    return bool(keys.casing or getattr(keys.wave_generator, "bearing", None))
 
 
 def refuse_idle_keys(keys: HarmonicKeys) -> None:
@@ -149,6 +160,14 @@ def refuse_idle_keys(keys: HarmonicKeys) -> None:
         raise Infeasible("teeth", problem, *remedies)
     only_with(keys, "generator_angle", keys.generator != "cam", "rollers or discs")
     only_with(keys, "bearing_thickness", keys.generator == "cam", "a cam")
+    only_with(keys, "bearing_thickness", not has_bearings(keys), "a cam that has no bearing and no casing")
+    only_with(keys, "cup_fillet", keys.casing, "a casing")
+    if keys.generator == "discs" and has_bearings(keys):
+        problem = 'must be "cam" or "rollers" with a casing or a bearing: the discs are too thin for stock bearings'
+        raise Infeasible("generator", problem, Change({"generator": "rollers"}))
+    if keys.casing and keys.fixed != "circular_spline":
+        problem = 'must be "circular_spline" with a casing. To have the ring turn, hold the output'
+        raise Infeasible("fixed", problem, Change({"fixed": None}))
     can_rise = keys.tooth_modification == "fitted" and keys.addendum is not None
     only_with(keys, "tip_rise", can_rise, "fitted teeth and an addendum")
     for key in ("poisson_ratio", "generator_stiffness"):

@@ -10,20 +10,24 @@ import numpy as np
 
 from gearcad.analysis import loaded_cup
 from gearcad.clearance.result import CheckResult, Study, Verdict
-from gearcad.drives.harmonic.keys import HarmonicKeys, generator_angle, refuse_idle_keys
-from gearcad.drives.harmonic.parts import CupSizes, Generator, bent_cup
+from gearcad.drives.harmonic.bearings import GENERATOR, with_flexible_bearing, with_rollers
+from gearcad.drives.harmonic.cased import ClampedCup, clamped_cup, in_casing
+from gearcad.drives.harmonic.cup import CupSizes, bent_cup
+from gearcad.drives.harmonic.generators import Generator
+from gearcad.drives.harmonic.keys import HarmonicKeys, generator_angle, has_bearings, refuse_idle_keys
 from gearcad.drives.harmonic.sizing import completed
 from gearcad.drives.harmonic.teeth import circular_spline, flexspline_teeth, solved_teeth
 from gearcad.drives.layout import Layout, usual_advice
 from gearcad.drives.sizing.pitch import confirm_length
-from gearcad.errors import Change, Infeasible
+from gearcad.errors import Change, Infeasible, Remedy, Vary
 from gearcad.geometry.bending import Wave
 from gearcad.geometry.rounding import significant
 from gearcad.geometry.shape import Shape
-from gearcad.model import Body, Mechanism, Pair, Part
+from gearcad.hardware.kit import DOWN, UP, Kit
+from gearcad.model import AssemblyStep, Body, Mechanism, Pair, Part, Vector
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import FeatureLimits
-from gearcad.parts.features import bore_mounting
+from gearcad.parts.features import Mounting, bore_mounting
 from gearcad.parts.motions import turning
 from gearcad.profiles.flexspline import HarmonicTeeth
 
@@ -32,6 +36,7 @@ if TYPE_CHECKING:
 
 _TOOTH_POSES = 900  # teeth times poses in a cycle: with more teeth fewer poses do, since each is at another stage
 _RIGID_HEIGHT = 0.25  # modules over the root, above which a tooth does not bend with the rim
+_LEFT_OUT = "a frame and a cover, both shafts and their bearings, the clamp of the boss, and the fillets of the cup"
 
 
 def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
@@ -40,7 +45,8 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
     module, (z1, z2) = keys.module, keys.teeth
     tolerance = sheet.chord_error(module)
     teeth = solved_teeth(keys, sheet)
-    cup = _cup(keys, sheet, teeth)
+    kit = Kit(sheet, tolerance, _larger(keys, sheet))
+    cup = _cup(keys, kit, teeth)
     # Seen from the generator, the two splines pass the same number of teeth.
     cup_speed, ring_speed = (0.0, 1 - z1 / z2) if keys.fixed == "flexspline" else (1 - z2 / z1, 0.0)
     wave = _wave(teeth, cup, module, 1 - cup_speed)
@@ -48,26 +54,40 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
     surface, values = flexspline_teeth(keys, sheet, teeth)
     values |= {"inner_diameter": 2 * cup.inside, "boss_diameter": 2 * cup.boss, **cup.hole.values}
     bent = Part("flexspline_bent", bent_cup(surface, cup, wave), tolerance)
-    flexspline = Part("flexspline", Shape(surface, cup.blank(), cup.hole.features), tolerance, values, bent=bent)
-    ring = circular_spline(keys, sheet, teeth)
-    generator = _generator(keys, sheet, Generator(wave, cup, module, tolerance, keys.wave_generator))
+    part = Part("flexspline", Shape(surface, cup.blank(), cup.hole.features), tolerance, values, bent=bent)
+    inner_boss = cup.boss + cup.fillet if isinstance(cup, ClampedCup) else 0.0
+    flexspline = Body("flexspline", part, turning(cup_speed), replace(wave, boss=inner_boss))
+    ring = Body("circular_spline", circular_spline(keys, sheet, teeth), turning(ring_speed))
     _enter_values(keys, sheet, teeth, wave, 1 / (cup_speed + ring_speed))
+    generator = Generator(wave, cup, module, tolerance, keys.wave_generator, kit.play)
+    if keys.generator != "cam":
+        sheet.resolved["generator_angle"] = generator_angle(keys)
 
-    pairs = [Pair("flexspline", ring.name), *(Pair("flexspline", body.name, fit=True) for body in generator)]
-    pairs += [Pair("wave_generator", body.name, fit=True) for body in generator[1:]]
+    if not has_bearings(keys):
+        hub, *rolling = _plain_generator(keys, sheet, generator)
+        bodies, pressing = [flexspline, ring, hub, *rolling], [body.name for body in (hub, *rolling)]
+        kit.steps += [AssemblyStep(body.name, hub.name, _onto_hub(body)) for body in rolling]
+        kit.steps.append(AssemblyStep(hub.name, flexspline.name, UP, "flex"))
+    else:
+        borne = with_flexible_bearing(kit, generator) if keys.generator == "cam" else with_rollers(kit, generator)
+        bodies, pressing = [flexspline], borne.bearings
+        if isinstance(cup, ClampedCup):
+            in_casing(kit, cup, wave, borne, ring, cup_speed)
+        else:
+            bodies += [ring, borne.shaft.bored(kit, GENERATOR, borne.core_radius, module).body(kit)]
+            kit.steps.append(AssemblyStep(pressing[0], flexspline.name, UP, "flex"))
+
     mechanism = Mechanism(
-        [
-            Body("flexspline", flexspline, turning(cup_speed), wave),
-            Body(ring.name, ring, turning(ring_speed)),
-            *generator,
-        ],
+        bodies,
         module,
-        pairs,
+        [Pair("flexspline", ring.name), *(Pair("flexspline", name, fit=True) for name in pressing)],
         cycle=2 * math.pi / z1 / wave.speed,
-        output=ring.name if keys.fixed == "flexspline" else "flexspline",
+        output="output_shaft" if keys.casing else ring.name if keys.fixed == "flexspline" else "flexspline",
+        period=2 * math.pi if keys.casing else 0.0,
         steps=int(np.clip(_TOOTH_POSES // z1, 3, 12)),
+        input=GENERATOR,
     )
-    layout = Layout(sheet, mechanism, _advice)
+    layout = Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
 
     def study(meters: GapMeters, result: CheckResult) -> Study:
         from gearcad.analysis import harmonic
@@ -77,8 +97,20 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
     return replace(layout, study=study)
 
 
-def _cup(keys: HarmonicKeys, sheet: DataSheet, teeth: HarmonicTeeth) -> CupSizes:
-    module = keys.module
+def _larger(keys: HarmonicKeys, sheet: DataSheet) -> list[Remedy]:
+    """The ways to make the drive larger, by whichever key gave its size."""
+    if getattr(sheet.keys, "inner_diameter", None):
+        return [Vary("inner_diameter", keys.inner_diameter, 100.0)]
+    return [Vary("module", keys.module, keys.module + 80 / keys.teeth[0]), Change({"wave_generator.bearing": "6808"})]
+
+
+def _onto_hub(body: Body) -> Vector:
+    """A roller goes onto its pin from above. Each disc goes onto its eccentric from its own end of the shaft."""
+    return UP if body.name == "disc_1" else DOWN
+
+
+def _cup(keys: HarmonicKeys, kit: Kit, teeth: HarmonicTeeth) -> CupSizes:
+    module, sheet = keys.module, kit.sheet
     rim = module * teeth.wall
     wall = sheet.resolved["cup_wall"] = keys.cup_wall or significant(0.65 * rim, 3)
     if wall > rim - 0.01 * module:
@@ -88,8 +120,11 @@ def _cup(keys: HarmonicKeys, sheet: DataSheet, teeth: HarmonicTeeth) -> CupSizes
     if keys.inner_diameter:
         source, remedies = "that these teeth and shifts leave", [Change({"profile_shift": None})]
         confirm_length(sheet, "inner_diameter", keys.inner_diameter, 2 * inside, source, remedies)
-    boss = FeatureLimits("flexspline", keys.flexspline, 0.5 * inside, length, length + wall + 0.1 * inside, module)
-    return CupSizes(inside, wall, sheet.resolved["face_width"], length, bore_mounting(boss, 0.25 * inside))
+    width, boss = sheet.resolved["face_width"], 0.5 * inside
+    if keys.casing:
+        return clamped_cup(kit, CupSizes(inside, wall, width, length, boss, Mounting(0)), rim, keys.cup_fillet)
+    limits = FeatureLimits("flexspline", keys.flexspline, boss, length, length + wall + 0.1 * inside, module, kit.play)
+    return CupSizes(inside, wall, width, length, boss, bore_mounting(limits, 0.25 * inside))
 
 
 def _wave(teeth: HarmonicTeeth, cup: CupSizes, module: float, speed: float) -> Wave:
@@ -106,10 +141,10 @@ def _wave(teeth: HarmonicTeeth, cup: CupSizes, module: float, speed: float) -> W
     )
 
 
-def _generator(keys: HarmonicKeys, sheet: DataSheet, generator: Generator) -> list[Body]:
+def _plain_generator(keys: HarmonicKeys, sheet: DataSheet, generator: Generator) -> list[Body]:
     """The wave generator, followed by its rollers or discs if it has any."""
     if keys.generator != "cam":
-        angle = sheet.resolved["generator_angle"] = generator_angle(keys)
+        angle = generator_angle(keys)
         return generator.rollers(math.radians(angle)) if keys.generator == "rollers" else generator.discs()
     inside = generator.cup.inside
     bearing = sheet.resolved["bearing_thickness"] = keys.bearing_thickness or significant(inside / 4, 3)

@@ -9,14 +9,19 @@ from gearcad.analysis.standard_sizes import by_nearness
 from gearcad.drives.harmonic.keys import TEETH, HarmonicKeys
 from gearcad.drives.sizing import pitch, ratio
 from gearcad.errors import Change, Infeasible
-from gearcad.geometry.rounding import significant
+from gearcad.geometry.rounding import round_down, round_size, round_up, significant
 from gearcad.keys.per_gear import each
+from gearcad.keys.rules import with_values
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.profiles.flexspline import DEDENDUM
+from gearcad.stock.bearings import Bearing, bearing_of, thin_bearings
 
-USUAL_RIM = 0.013  # the wall under the teeth, as a share of the bore
+# The usual proportions of a steel drive, as shares of the cup's bore: its face, its length and its rim.
+FACE, LENGTH, USUAL_RIM = 0.21, 0.8, 0.013
 SHIFT_REACH = 2.0  # by which the flexspline's shift may exceed the usual one
 _NEAR_SHIFT = 0.4  # a standard module is taken if it needs a shift this near to the usual one
+_SAME_BORE = 1e-4  # millimeters
+_BEARING = "wave_generator.bearing"
 
 
 def completed(keys: HarmonicKeys, sheet: DataSheet) -> HarmonicKeys:
@@ -29,11 +34,83 @@ def completed(keys: HarmonicKeys, sheet: DataSheet) -> HarmonicKeys:
         lambda z1, z2: (z1, z2)[output] / max(z2 - z1, 1),
     )
     keys, module = sheet.fill(keys, teeth=teeth), pitch.given_module(keys, sheet)
+    bearing = _flexible_bearing(keys)
+    keys = _around_bearing(keys, sheet, bearing) if bearing else keys
+    if bore := keys.inner_diameter or (module or 0) * teeth[0]:
+        keys = _with_cup_sizes(keys, sheet, bore)
     if module is None and keys.inner_diameter:
-        module = _module_for_bore(keys, keys.inner_diameter)
-        pitch.need_usable_module("inner_diameter", module)
-        pitch.note_derived_module(sheet, "inner_diameter", module)
-    return sheet.fill(keys, module=pitch.required_module(module, "an inner_diameter"))
+        module, source = _module_for_bore(keys, keys.inner_diameter), _BEARING if bearing else "inner_diameter"
+        pitch.need_usable_module(source, module)
+        pitch.note_derived_module(sheet, source, module)
+    keys = sheet.fill(keys, module=pitch.required_module(module, f"an inner_diameter or a {_BEARING}"))
+    if bearing:
+        _need_bearing_to_suit(keys, bearing)
+    elif keys.casing and keys.inner_diameter is None and keys.profile_shift is None:
+        keys = sheet.fill(keys, inner_diameter=_round_bore(keys))
+    return keys
+
+
+def _flexible_bearing(keys: HarmonicKeys) -> Bearing | None:
+    given = getattr(keys.wave_generator, "bearing", None)
+    return bearing_of(given) if given and keys.generator == "cam" else None
+
+
+def _around_bearing(keys: HarmonicKeys, sheet: DataSheet, bearing: Bearing) -> HarmonicKeys:
+    """The keys with the bore that the flexible bearing sets."""
+    bore = round(bearing.outside + keys.fit_clearance, 9)
+    if keys.inner_diameter and abs(keys.inner_diameter - bore) > _SAME_BORE:
+        problem = f"{keys.inner_diameter:g} mm contradicts the {bore:g} mm that the {_BEARING} needs"
+        raise Infeasible("inner_diameter", problem, Change({"inner_diameter": None}))
+    return sheet.fill(keys, inner_diameter=bore)
+
+
+def _with_cup_sizes(keys: HarmonicKeys, sheet: DataSheet, bore: float) -> HarmonicKeys:
+    """The face is wide enough for a given bearing. In a casing, all the cup's open sizes are round ones."""
+    given = getattr(keys.wave_generator, "bearing", None)
+    least_width = bearing_of(given).width if given else 0
+    if not keys.casing:
+        too_narrow = keys.face_width is None and FACE * bore < 1.1 * least_width
+        return sheet.fill(keys, face_width=round_up(1.1 * least_width)) if too_narrow else keys
+    width = keys.face_width or max(round_size(FACE * bore), least_width)
+    rim = keys.wall_thickness or max(round_down(USUAL_RIM * bore + 0.025, 0.05), 0.1)
+    usual = {
+        "face_width": width,
+        "cup_length": round_size(max(LENGTH * bore, 2.5 * width)),
+        "wall_thickness": rim,
+        "cup_wall": max(round_down(0.65 * rim + 0.025, 0.05), min(0.05, rim / 2)),
+    }
+    sheet.choose(**usual)
+    return with_values(keys, **{key: sheet.resolved[key] for key in usual})
+
+
+def _bore_at(keys: HarmonicKeys, shift: float) -> float:
+    root_diameter = keys.module * (keys.teeth[0] + 2 * shift - 2 * DEDENDUM)
+    return root_diameter - 2 * keys.wall_thickness if keys.wall_thickness else root_diameter / (1 + 2 * USUAL_RIM)
+
+
+def _round_bore(keys: HarmonicKeys) -> float:
+    """A bore near the usual one: that for a thin stock bearing if there is one, or else a round one."""
+    usual = _bore_at(keys, usual_shift(keys))
+    play = keys.fit_clearance if keys.generator == "cam" else 0
+    reach = 2 * keys.module * min(_NEAR_SHIFT, usual_shift(keys))
+    stock = [each.outside for each in thin_bearings() if abs(each.outside + play - usual) <= reach]
+    step = next((step for step in (1, 0.5, 0.1) if step <= 2 * reach), 0.01)
+    outside = stock[0] if stock and keys.generator == "cam" else round_up(usual - play - min(step / 2, reach), step)
+    return round(outside + play, 9)
+
+
+def _need_bearing_to_suit(keys: HarmonicKeys, bearing: Bearing) -> None:
+    """Refuse a flexible bearing whose outside no profile shift of these teeth gives."""
+    if keys.profile_shift is None:
+        least, most = _bore_at(keys, 0), _bore_at(keys, usual_shift(keys) + SHIFT_REACH)
+    else:
+        least = most = _bore_at(keys, each("profile_shift", keys.profile_shift, 2)[0])
+    if not least - _SAME_BORE <= bearing.outside + keys.fit_clearance <= most + _SAME_BORE:
+        bores = f"{least:.4g} to {most:.4g}" if least < most else f"{least:.6g}"
+        problem = f"is {bearing.outside:g} mm across, but these teeth leave the cup a bore of {bores} mm"
+        fitting = [each.code for each in thin_bearings() if least <= each.outside + keys.fit_clearance <= most]
+        no_pitch = Change(dict.fromkeys((*pitch.PITCH_KEYS, "profile_shift")))
+        raise Infeasible(_BEARING, problem, *(Change({_BEARING: code}) for code in fitting), no_pitch)
 
 
 def usual_shift(keys: HarmonicKeys) -> float:
@@ -51,7 +128,7 @@ def shift_for_bore(keys: HarmonicKeys, bore: float) -> float:
             f"{bore:g} mm contradicts {keys.teeth[0]} teeth of module {keys.module:g}, "
             f"whose bore is about {least:.4g} to {most:.4g} mm"
         )
-        no_pitch = Change(dict.fromkeys(("module", "diametral_pitch", "circular_pitch")))
+        no_pitch = Change(dict.fromkeys(pitch.PITCH_KEYS))
         raise Infeasible("inner_diameter", problem, no_pitch, Change({"inner_diameter": None}))
     return shift
 

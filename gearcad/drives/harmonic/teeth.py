@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from gearcad.drives.harmonic.keys import HarmonicKeys, generator_angle
-from gearcad.drives.harmonic.sizing import USUAL_RIM, shift_for_bore, usual_shift
+from gearcad.drives.harmonic.sizing import FACE, LENGTH, USUAL_RIM, shift_for_bore, usual_shift
 from gearcad.drives.harmonic.solver import LEAST_DEPTH, Problem, solve
 from gearcad.errors import Change, Infeasible, ProfileFault, Remedy, Vary
 from gearcad.geometry.rounding import significant
@@ -21,8 +21,6 @@ from gearcad.profiles import waves
 from gearcad.profiles.flexspline import DEDENDUM, ROOT_CLEARANCE, ROWS, Cup, HarmonicTeeth, flexspline_surface
 from gearcad.profiles.involute import Gear, closely_cut_ring
 
-# The usual proportions of a steel drive, as shares of the cup's bore.
-_FACE, _LENGTH = 0.21, 0.8
 _USUAL_BACKLASH = 0.04  # modules
 _TIP_ROUNDS, _TIP_MARGIN = 3, 0.005
 _SOLVED_KEYS = ("profile_shift", "addendum", "wave_amplitude")
@@ -94,11 +92,11 @@ def _face_and_length(keys: HarmonicKeys) -> tuple[float, float]:
     """The face width and the cup's length. Sizes of the cup that cannot be bent are refused."""
     module = keys.module
     bore = module * keys.teeth[0]  # near enough for proportions
-    width = face_widths(keys.face_width or significant(_FACE * bore, 3), 1, module)[0]
-    length = keys.cup_length or significant(max(_LENGTH * bore, 1.5 * width), 3)
+    width = face_widths(keys.face_width or significant(FACE * bore, 3), 1, module)[0]
+    length = keys.cup_length or significant(max(LENGTH * bore, 1.5 * width), 3)
     if length < width + module:
         problem = f"the cup must be longer than its teeth: at least {width + module:g} mm"
-        raise Infeasible("cup_length", problem, Change({"cup_length": significant(max(_LENGTH * bore, 2 * width), 3)}))
+        raise Infeasible("cup_length", problem, Change({"cup_length": significant(max(LENGTH * bore, 2 * width), 3)}))
     if keys.wall_thickness and keys.wall_thickness > 0.2 * bore:
         problem = f"leaves no bore to bend the cup from; it must be at most {0.2 * bore:g} mm"
         raise Infeasible("wall_thickness", problem, Change({"wall_thickness": significant(USUAL_RIM * bore, 2)}))

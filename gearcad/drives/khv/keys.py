@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal
 
+from gearcad.drives.orbiting.discs import OUTPUT_PINS, PIN_DIAMETER
 from gearcad.keys import gears
 from gearcad.keys.advice import Design
-from gearcad.keys.common import DriveKeys
+from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BoreFeatures, BoreTable, RimFeatures, RimTable, SeatFeatures, SeatTable
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Number, Size, Table, millimeters
-from gearcad.parts.pin_output import OUTPUT_PINS, PIN_DIAMETER
 
 TEETH = Number(
     "Numbers of teeth z, of the satellite and the ring.", [60, 61], 12, 1000, whole=True, counts=(2,), single=False
@@ -39,7 +39,7 @@ _TOOTH_THINNING = Number(
 _SATELLITE = Table("Features of the satellite. Its bore is the bearing seat.", {}, SeatFeatures)
 
 
-class KHVKeys(DriveKeys):
+class KHVKeys(ReducerKeys):
     kind: ClassVar[str] = "khv"
     gear_names: ClassVar[Mapping[str, int]] = {"satellite": 0, "ring": 1}
     template: ClassVar[Design] = {"module": 1, "teeth": [60, 61], "face_width": 8, "backlash": 0.04}

@@ -1,22 +1,27 @@
 """The parts and the motion of a K-H-V drive: an involute satellite orbits in a ring of as little as one tooth more."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
+from gearcad.casing.core import FRAME, Recess, Ring
+from gearcad.casing.housing import encase
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.khv.keys import TEETH, KHVKeys
 from gearcad.drives.khv.mesh import SOLVED_KEYS, solved_mesh
 from gearcad.drives.layout import Layout, usual_advice
+from gearcad.drives.orbiting.discs import OrbitingDisc
+from gearcad.drives.orbiting.eccentric import ECCENTRIC, disc_pack, disc_width
 from gearcad.drives.sizing.pitch import given_module, required_module
 from gearcad.drives.sizing.ratio import orbiting_teeth
-from gearcad.errors import Change, Infeasible, ProfileFault
-from gearcad.geometry.rounding import significant
+from gearcad.errors import Change, Infeasible, ProfileFault, Vary
+from gearcad.geometry.rounding import round_up
+from gearcad.hardware.kit import UP, Kit
 from gearcad.keys.gears import face_widths
-from gearcad.model import Body, Mechanism, Pair
+from gearcad.model import AssemblyStep, Body, Mechanism, Pair
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio
 from gearcad.parts.motions import turning
-from gearcad.parts.pin_output import OrbitingDisc
 from gearcad.parts.rollers import least_seat, need_more_rollers
 from gearcad.parts.wheels import Blank
 from gearcad.profiles import pairs
@@ -26,6 +31,9 @@ from gearcad.profiles.orbits import Orbit
 
 _BOTTOM_CLEARANCE = 0.25  # modules
 _POSES = 12  # in one pitch of the ring
+_LEFT_OUT = (
+    "a frame and a cover, the bearings of both shafts, a counterweight, and all that holds the satellite endwise"
+)
 
 
 def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
@@ -33,7 +41,7 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
     keys = sheet.fill(keys, module=required_module(given_module(keys, sheet)))
     module, (z1, z2) = keys.module, keys.teeth
     need_more_rollers(z1, z2)
-    width = face_widths(keys.face_width or significant(module * z2 / 10, 3), 1, module)[0]
+    width = face_widths(keys.face_width or disc_width(keys.satellite, keys.casing, module * z2 / 10), 1, module)[0]
     mesh, tolerance = solved_mesh(keys, sheet), sheet.chord_error(module)
     thinning = _thinning(keys, sheet, mesh)
     sheet.resolved |= {"face_width": width, "tooth_thinning": thinning}
@@ -45,9 +53,7 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
     seat = max(0.4 * module * teeth[0].gear.root_circle_radius, least_seat(orbit.eccentricity, module))
     satellite = cutting.wheel(0, teeth[0], Blank("satellite", keys.satellite, width, seat=seat)).part
     ring = cutting.wheel(1, teeth[1], Blank("ring", keys.ring, width, internal=True, rim=max(3, z2 / 16))).part
-    orbiting = OrbitingDisc(orbit, satellite, width, module, 0.0, Change({"teeth": [z2 - 1, z2]}))
-    tables = keys.eccentric, keys.output_disc
-    (disc, *shafts), fits = orbiting.bodies(sheet, 1, keys.output_pins, keys.output_pin_diameter, tables)
+    disc = OrbitingDisc(orbit, satellite, width, module, sheet.play, Change({"teeth": [z2 - 1, z2]}))
 
     contact_ratio = pairs.contact_ratio(teeth[0], teeth[1], mesh.center_distance)
     warn_of_contact_ratio(sheet, contact_ratio, 0)
@@ -61,16 +67,40 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
         "tooth_thinning": thinning,
         "backlash": keys.backlash,
     }
+    kit = Kit(sheet, tolerance, [Vary("module", module, module + 100 / z2)])
+    bodies, fits = (_in_casing if keys.casing else _without_casing)(keys, kit, disc, Body("ring", ring, turning(0)))
     mechanism = Mechanism(
-        [disc, Body("ring", ring, turning(0)), *shafts],
+        bodies,
         module,
-        [Pair("satellite", "ring"), *fits, Pair("ring", "output_disc", fit=True)],
+        [Pair("satellite", "ring"), *fits],
         cycle=2 * math.pi / z2,
-        output="output_disc",
+        output="output_shaft" if keys.casing else "output_disc",
         period=2 * math.pi,
         steps=_POSES,
+        input=ECCENTRIC,
     )
-    return Layout(sheet, mechanism, partial(_advice, thinning, float(mesh.thinning)))
+    advice = partial(_advice, thinning, float(mesh.thinning))
+    return Layout(sheet, kit.completing(mechanism), advice, left_out="" if keys.casing else _LEFT_OUT)
+
+
+def _without_casing(keys: KHVKeys, kit: Kit, disc: OrbitingDisc, ring: Body) -> tuple[list[Body], list[Pair]]:
+    fits: list[Pair] = []
+    if kit.given("satellite.bearing"):
+        pack = disc_pack(kit, disc, 1, disc.disc.values["root_diameter"] / 2)
+        satellite, *shafts = *pack.discs, *pack.bare(kit, disc.module)
+    else:
+        tables = keys.eccentric, keys.output_disc
+        (satellite, *shafts), fits = disc.bodies(kit.sheet, 1, keys.output_pins, keys.output_pin_diameter, tables)
+    return [satellite, ring, *shafts], [*fits, Pair("ring", "output_disc", fit=True)]
+
+
+def _in_casing(keys: KHVKeys, kit: Kit, disc: OrbitingDisc, ring: Body) -> tuple[list[Body], list[Pair]]:
+    """The satellite. The kit gets all other bodies. The ring is as wide as the satellite, so the cover stands back."""
+    root = round_up(ring.part.values["root_diameter"] / 2)
+    pack = disc_pack(kit, disc, 1, disc.disc.values["root_diameter"] / 2)
+    core = pack.core(Ring(ring, 0, disc.width), root, root, [AssemblyStep(ring.name, FRAME, UP)])
+    encase(kit, replace(core, recesses=[Recess(root, -kit.gap), *core.recesses]))
+    return pack.discs, []
 
 
 def _thinning(keys: KHVKeys, sheet: DataSheet, mesh: CloseMesh) -> float:

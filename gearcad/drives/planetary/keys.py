@@ -8,8 +8,8 @@ from gearcad.analysis.planetary import SCHEMES, Scheme
 from gearcad.errors import Change, Infeasible
 from gearcad.keys import gears
 from gearcad.keys.advice import Design
-from gearcad.keys.common import DriveKeys
-from gearcad.keys.features import BoreFeatures, BoreTable, InvoluteFeatures, InvoluteTable
+from gearcad.keys.casing import ReducerKeys
+from gearcad.keys.features import BoreFeatures, BoreTable, InvoluteFeatures, InvoluteTable, PlanetFeatures, PlanetTable
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Choice, Keys, Number, Table, only_with
 
@@ -22,8 +22,8 @@ def _for_each_gear(rule: Number) -> Number:
     return replace(rule, counts=_GEAR_COUNTS)
 
 
-def _gear(doc: str) -> Table:
-    return Table(f"Features of {doc}", {}, InvoluteFeatures)
+def _gear(doc: str, features: type[Keys] = InvoluteFeatures) -> Table:
+    return Table(f"Features of {doc}", {}, features)
 
 
 class Speeds(Keys):
@@ -65,7 +65,7 @@ _TORQUE = Number("Input torque T.", 10, 1e-9, 1e9, "N·m")
 _FRICTION = Number("Coefficient of friction μ between the teeth, which gives the efficiency.", 0.06, 0, 0.5)
 
 
-class PlanetaryKeys(DriveKeys):
+class PlanetaryKeys(ReducerKeys):
     kind: ClassVar[str] = "planetary"
     gear_names: ClassVar[Mapping[str, int]] = {"sun": 0, "planet": 1, "ring": 2}  # in a simple scheme
     template: ClassVar[Design] = {
@@ -107,11 +107,11 @@ class PlanetaryKeys(DriveKeys):
     torque: Annotated[float, _TORQUE] = 1.0
     friction: Annotated[float, _FRICTION] = 0.06
     sun: Annotated[InvoluteTable, _gear("the first or only sun.")] = None
-    planet: Annotated[InvoluteTable, _gear("the planets. Their bore sizes the carrier's pins.")] = None
+    planet: Annotated[PlanetTable, _gear("the planets. Their bore or bearing sizes the pins.", PlanetFeatures)] = None
     ring: Annotated[InvoluteTable, _gear("the first or only ring.")] = None
     carrier: Annotated[BoreTable, Table("Features of the plate with the planets' pins.", {}, BoreFeatures)] = None
     second_sun: Annotated[InvoluteTable, _gear("the second sun, where the scheme has one.")] = None
-    second_planet: Annotated[InvoluteTable, _gear("the planets of the second stage.")] = None
+    second_planet: Annotated[PlanetTable, _gear("the planets of the second stage.", PlanetFeatures)] = None
     second_ring: Annotated[InvoluteTable, _gear("the second ring, where the scheme has one.")] = None
     second_carrier: Annotated[BoreTable, Table("Features of the second stage's carrier.", {}, BoreFeatures)] = None
 
@@ -134,3 +134,8 @@ def refuse_idle_keys(keys: PlanetaryKeys, scheme: Scheme, fixed: str) -> None:
     for table in PART_TABLES:
         only_with(keys, table, table in parts, "a scheme that has this part")
     gears.need_helix(keys.herringbone, keys.helix_angle)
+    if keys.casing and keys.scheme not in ("simple", "two_stage"):
+        raise Infeasible("casing", 'applies only to the schemes "simple" and "two_stage"', Change({"casing": None}))
+    if keys.casing and fixed != "ring":
+        problem = 'must be "ring" with a casing. To have the ring turn, hold the output'
+        raise Infeasible("fixed", problem, Change({"fixed": None, "speeds": None}))

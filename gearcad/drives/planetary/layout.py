@@ -8,24 +8,27 @@ import numpy as np
 from gearcad.analysis.planetary import SCHEMES, Scheme
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.layout import Layout, usual_advice
+from gearcad.drives.planetary.carrier import with_open_carriers
+from gearcad.drives.planetary.cased import in_casing
 from gearcad.drives.planetary.keys import PART_TABLES, PlanetaryKeys, fixed_shaft, refuse_idle_keys
 from gearcad.drives.planetary.mounting import Mounted, mount
-from gearcad.drives.planetary.parts import SECOND_SUN
 from gearcad.drives.planetary.ratio import other_planets, other_teeth, tooth_counts
 from gearcad.drives.planetary.shifts import behind_shifts, center_distance
 from gearcad.drives.planetary.sizing import completed, planet_places
 from gearcad.drives.planetary.speeds import shaft_speeds
 from gearcad.drives.planetary.stage import Train, cut_gears
-from gearcad.errors import Change, Infeasible
+from gearcad.errors import Infeasible, Vary
 from gearcad.geometry.arrays import Array
+from gearcad.hardware.kit import Kit
 from gearcad.keys.gears import face_widths
 from gearcad.keys.per_gear import each, open_entries, resolved
-from gearcad.model import Mechanism, Pair
+from gearcad.model import Mechanism
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gear_cutting import standard_gears
 from gearcad.parts.wheels import CylindricalGear
 
 _POSES = 12  # in the longest tooth cycle
+_LEFT_OUT = "a frame and a cover, the shafts and their bearings, a second cheek, and all that holds the gears endwise"
 
 
 def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
@@ -41,11 +44,7 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
     places = [planet_places(keys, sheet, scheme, teeth, planets, i) for i in range(len(scheme.stages))]
     distances = [center_distance(keys, train, scheme, planets, i) for i in range(len(scheme.stages))]
     wheels = [_cut_stage(keys, train, scheme, planets, i, distances[i], places[i]) for i in range(len(distances))]
-    stub = _stub_radius(keys, wheels[-1])
-    stages = [
-        mount(train, stage, wheels[i], distances[i], places[i], speeds, stub if i == 0 else 0.0)
-        for i, stage in enumerate(scheme.stages)
-    ]
+    stages = [mount(train, stage, wheels[i], distances[i], places[i], speeds) for i, stage in enumerate(scheme.stages)]
     sheet.resolved |= {
         "profile_shift": resolved([gear.shift for gear in train.gears]),
         "tip_shortening": resolved([amount or 0.0 for amount in train.shortenings]),
@@ -57,7 +56,8 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
         "center_distance": resolved(distances),
         "planets": resolved(planets),
     }
-    return Layout(sheet, _mechanism(train, stages, output), partial(_advice, keys))
+    mechanism = _mechanism(keys, train, stages, output)
+    return Layout(sheet, mechanism, partial(_advice, keys), left_out="" if keys.casing else _LEFT_OUT)
 
 
 def _train(keys: PlanetaryKeys, sheet: DataSheet, scheme: Scheme, teeth: list[int]) -> Train:
@@ -94,23 +94,18 @@ def _cut_stage(
     return wheels
 
 
-def _stub_radius(keys: PlanetaryKeys, last_stage: dict[int, CylindricalGear]) -> float:
-    """Radius of the shaft by which the first carrier drives the second sun; 0 if the scheme has none."""
-    if keys.scheme != "two_stage":
-        return 0.0
-    if getattr(keys.second_sun, "flat", None):
-        raise Infeasible("second_sun.flat", "does not fit the carrier's round stub", Change({"second_sun.flat": None}))
-    return last_stage[SECOND_SUN].part.values["bore"] / 2
-
-
-def _mechanism(train: Train, stages: list[Mounted], output: str) -> Mechanism:
-    """A second stage lies half a module under the first one's carrier."""
-    bodies, checked = list(stages[0].bodies), [pair for stage in stages for pair in stage.pairs]
-    for second in stages[1:]:
-        bodies += second.lowered(second.top + 0.5 * train.modules[0] - stages[0].bottom)
-        checked += [Pair("carrier", body.name, fit=True) for body in second.bodies]
-    cycle = max(pair.cycle for pair in checked)
-    return Mechanism(bodies, min(train.modules), checked, cycle=cycle, output=output, period=2 * math.pi, steps=_POSES)
+def _mechanism(keys: PlanetaryKeys, train: Train, stages: list[Mounted], output: str) -> Mechanism:
+    module, ring_teeth = min(train.modules), max(gear.teeth for gear in train.gears)
+    larger = [] if isinstance(keys.module, tuple) else [Vary("module", module, module + 100 / ring_teeth)]
+    kit, pairs = Kit(train.sheet, train.tolerance, larger), [pair for stage in stages for pair in stage.pairs]
+    if keys.casing:
+        bodies, output = in_casing(kit, stages), "output_shaft"
+    else:
+        bodies, fits = with_open_carriers(kit, train, stages, in_series=keys.scheme == "two_stage")
+        pairs += fits
+    cycle = max(pair.cycle for pair in pairs)
+    mechanism = Mechanism(bodies, module, pairs, cycle, output, 2 * math.pi, _POSES, input=train.sheet.values["input"])
+    return kit.completing(mechanism)
 
 
 def _advice(keys: PlanetaryKeys, result: CheckResult) -> str:

@@ -1,4 +1,4 @@
-"""Put the gears of a planetary stage in phase, at their heights, and on their carrier."""
+"""Put the gears of a planetary stage in phase, and at their heights."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,27 +8,39 @@ from itertools import pairwise
 import numpy as np
 
 from gearcad.analysis.planetary import Mesh, Stage
-from gearcad.drives.planetary.parts import carrier_part, planet_parts
+from gearcad.drives.planetary.planets import planet_parts
 from gearcad.drives.planetary.stage import Train
-from gearcad.geometry.arrays import Array, translation
+from gearcad.geometry.arrays import Array, PlanePoints
 from gearcad.model import Body, Pair
-from gearcad.parts.motions import RUNNING_CLEARANCE, Pose, carried, turning
+from gearcad.parts.motions import carried, lifted, turning
 from gearcad.parts.wheels import CylindricalGear
 
 _NECK = 1.5  # modules between the two tooth rows of a stepped planet
 
 
-@dataclass
+@dataclass(frozen=True)
 class Mounted:
-    """The bodies of a stage. Its gears start at z = 0, and the carrier's plate lies below that."""
+    """The gears of a stage, in phase. They lie between the heights `bottom` and `top`."""
 
-    bodies: list[Body]
+    prefix: str  # It begins the names of the stage's parts.
+    central: list[Body]  # The suns and the rings.
+    planets: list[Body]
     pairs: list[Pair]
+    centers: PlanePoints  # Of the planets (n,), at input angle 0.
+    speed: float  # The turns of the carrier for one of the input.
+    module: float
     bottom: float
     top: float
 
-    def lowered(self, depth: float) -> list[Body]:
-        return [replace(body, pose=_lifted(body.pose, -depth)) for body in self.bodies]
+    @property
+    def carrier(self) -> str:
+        return f"{self.prefix}carrier"
+
+    def lifted(self, height: float) -> "Mounted":
+        central, planets = (
+            [replace(body, pose=lifted(body.pose, height)) for body in each] for each in (self.central, self.planets)
+        )
+        return replace(self, central=central, planets=planets, bottom=self.bottom + height, top=self.top + height)
 
 
 def mount(
@@ -38,11 +50,10 @@ def mount(
     distance: float,
     places: Array,
     speeds: Mapping[str, float],
-    stub: float,
 ) -> Mounted:
-    """`places` (planets,) are the angles at which the planets stand, the first at 0.
+    """`places` (planets,) are the angles at which the planets stand, the first at 0. The gears begin at z = 0.
 
-    `speeds` are the turns of the shafts for one of the input. `stub` is the radius of a shaft under the carrier, or 0.
+    `speeds` are the turns of the shafts for one of the input.
     """
     teeth, module = [gear.teeth for gear in train.gears], min(train.modules[i] for i in wheels)
     carrier_name = f"{stage.prefix}carrier"
@@ -54,7 +65,7 @@ def mount(
     for mesh in stage.meshes:
         wheel = wheels[mesh.wheel]
         turn = turning(speeds[mesh.name], starts[mesh.name] - wheel.mid_face_turn)
-        central.append(Body(mesh.name, wheel.part, _lifted(turn, middles[mesh.planet_row] - wheel.width / 2)))
+        central.append(Body(mesh.name, wheel.part, lifted(turn, middles[mesh.planet_row] - wheel.width / 2)))
 
     first_mesh, first_row = stage.meshes[0], stage.planet_rows[0]
     lower, centers = wheels[first_row], distance * np.exp(1j * places)
@@ -67,10 +78,8 @@ def mount(
         pose = carried(carrier_pose, center, middles[first_row] - lower.width / 2, turn)
         planets.append(Body(f"{stage.prefix}planet_{number}", parts[clocking], pose))
 
-    pin = lower.part.values["bore"] / 2 - RUNNING_CLEARANCE * module
-    carrier, bottom = carrier_part(train, carrier_name, distance, centers, pin, top, module, stub)
     pairs = _pairs(stage, teeth, speeds, [body.name for body in planets])
-    return Mounted([*central, *planets, Body(carrier_name, carrier, carrier_pose)], pairs, bottom, top)
+    return Mounted(stage.prefix, central, planets, pairs, centers, speeds[carrier_name], module, 0.0, top)
 
 
 def _levels(stage: Stage, wheels: dict[int, CylindricalGear], module: float) -> tuple[dict[int, float], float]:
@@ -94,11 +103,6 @@ def _pairs(stage: Stage, teeth: Sequence[int], speeds: Mapping[str, float], plan
     pairs += [Pair(carrier, name, fit=True) for name in (*(mesh.name for mesh in stage.meshes), *planets)]
     around = [*planets, planets[0]] if len(planets) > 2 else planets
     return pairs + [Pair(*neighbors, fit=True) for neighbors in pairwise(around)]
-
-
-def _lifted(pose: Pose, height: float) -> Pose:
-    lift = translation(z=height)
-    return lambda angle: lift @ pose(angle)
 
 
 def _meshing_angle(mesh: Mesh, teeth: Sequence[int], wheel_angle: float, place: float) -> float:

@@ -8,6 +8,9 @@ import numpy as np
 from gearcad.analysis.precession import Errors, contact_cloud, mesh_quality
 from gearcad.clearance.result import CheckResult, Plot, Study, Verdict
 from gearcad.drives.layout import CsvTable, Layout
+from gearcad.drives.orbiting.sockets import stock_roller
+from gearcad.drives.precession.bearing import on_bare_crank
+from gearcad.drives.precession.cased import in_casing
 from gearcad.drives.precession.keys import TEETH, PrecessionKeys, refuse_idle_keys
 from gearcad.drives.precession.sizes import RING_ADDENDUM, USUAL_ROLLER, Sizes, sizes_of
 from gearcad.drives.sizing.ratio import orbiting_teeth
@@ -15,6 +18,7 @@ from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry.arrays import rotation, translation
 from gearcad.geometry.sampling import sample
 from gearcad.geometry.shape import Shape
+from gearcad.hardware.kit import Kit
 from gearcad.model import Body, Mechanism, Pair, Part
 from gearcad.parts import rollers
 from gearcad.parts.data_sheet import DataSheet
@@ -28,6 +32,10 @@ from gearcad.profiles.satellite import Satellite, involute_satellite, least_ring
 _RING_PRESSURE_ANGLE = 20.0  # degrees
 _ROLLER_POSES, _RING_POSES = 4, 12  # in one pitch of the central wheel
 _CRANK_ENDS = 4  # modules by which the crank reaches past the satellite's sweep, at each end
+_LEFT_OUT = (
+    "the coupling and the shaft of the output, a frame and a cover, the bearings of both shafts, "
+    "and all that holds the rollers endwise"
+)
 
 
 def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
@@ -35,33 +43,49 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
     rollers.need_more_rollers(*keys.teeth)
     refuse_idle_keys(keys)
     sizes, has_rollers = sizes_of(keys, sheet), keys.central_profile == "rollers"
-    teeth, (holder, *held) = (_with_rollers if has_rollers else _with_ring)(keys, sheet, sizes)
-    satellite, crank = _satellite_and_crank(keys, sizes, teeth)
+    teeth, wheel = (_with_rollers if has_rollers else _with_ring)(keys, sheet, sizes)
     plots = _enter_values(keys, sheet, sizes, teeth)
+    size_key = "roller_circle_diameter" if has_rollers else "module"
+    size = sheet.resolved[size_key]
+    kit = Kit(sheet, sizes.tolerance, [Vary(size_key, size, size * (1 + 100 / sizes.module / keys.teeth[1]))])
+    satellite = _satellite(keys, sizes, teeth)
+    if keys.casing:
+        satellite, *others = in_casing(kit, sizes, satellite, wheel)
+    else:
+        satellite, *others = _without_casing(keys, kit, sizes, satellite, wheel)
 
-    pairs = [Pair("satellite", body.name) for body in held or [holder]] + [Pair("satellite", "crank", fit=True)]
+    mates = [f"roller_{i + 1}" for i in range(keys.teeth[1])] if has_rollers else ["ring"]
+    pairs = [Pair("satellite", name) for name in mates] + [Pair("satellite", "crank", fit=True)]
     if has_rollers:
-        pairs += [Pair(body.name, holder.name, fit=True) for body in (satellite, *held)]
+        pairs += [Pair(name, "cage", fit=True) for name in ("satellite", *mates)]
     mechanism = Mechanism(
-        [satellite, holder, *held, crank],
+        [satellite, *others],
         sizes.module,
         pairs,
         # After one pitch every roller stands as its neighbor did, so together they cover a whole nutation.
         cycle=2 * math.pi / sizes.orbit.wheel_teeth,
-        output="satellite",
+        output="output_shaft" if keys.casing else "satellite",
         period=2 * math.pi,
         steps=_ROLLER_POSES if has_rollers else _RING_POSES,
+        input="crank",
     )
 
     def contact_table() -> CsvTable:
         grid = sample(satellite.part.shape.tooth_rows[0], sizes.tolerance)
         return ["x", "y", "z", "crank_angle"], contact_cloud(teeth, grid.patch[:-1], grid.u[:-1], grid.v)
 
-    return Layout(sheet, mechanism, _advice, lambda meters, result: Study(plots=plots), {"contact": contact_table})
+    return Layout(
+        sheet,
+        kit.completing(mechanism),
+        _advice,
+        lambda meters, result: Study(plots=plots),
+        {"contact": contact_table},
+        left_out="" if keys.casing else _LEFT_OUT,
+    )
 
 
-def _with_rollers(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple[Satellite, list[Body]]:
-    """The satellite's teeth; and the cage, followed by its rollers."""
+def _with_rollers(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple[Satellite, rollers.RollerCircle]:
+    """The satellite's teeth, and the rollers around them."""
     orbit, circle_radius = sizes.orbit, sheet.resolved["roller_circle_diameter"] / 2
     nutation = sheet.resolved["nutation_angle"]
     if sizes.faces[1] * math.sin(orbit.nutation) < sizes.clearance + 0.01 * sizes.module:
@@ -71,6 +95,7 @@ def _with_rollers(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple
     try:
         if keys.roller_diameter is None:
             diameter = rollers.fitting_roller(orbit, circle_radius, diameter, sizes.clearance, sizes.faces)
+            diameter = stock_roller(diameter) if keys.casing else diameter
         rollers.need_room("roller_diameter", diameter, 2 * circle_radius, orbit.wheel_teeth)
         teeth = roller_satellite(orbit, circle_radius, diameter / 2 + sizes.clearance, sizes.faces)
     except ProfileFault as fault:
@@ -87,13 +112,11 @@ def _with_rollers(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple
 
     cosine, sine = math.cos(orbit.nutation), math.sin(orbit.nutation)
     reach = max(teeth.radii(v)[1] * cosine + z * sine for v, z in enumerate(sizes.faces))  # of the tips, from the axis
-    centers, heights = rollers.roller_centers(circle_radius, orbit.wheel_teeth), sizes.swept_heights(reach)
-    return teeth, rollers.caged_rollers(
-        ("cage", "roller"), keys.cage, centers, diameter / 2, reach, heights, sizes.tolerance
-    )
+    centers, heights = rollers.roller_centers(circle_radius, orbit.wheel_teeth), sizes.wheel_heights(reach)
+    return teeth, rollers.RollerCircle("cage", "roller", centers, diameter / 2, reach, heights, sheet.play)
 
 
-def _with_ring(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple[Satellite, list[Body]]:
+def _with_ring(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple[Satellite, Body]:
     """The satellite's teeth, and the involute ring."""
     orbit, module, faces = sizes.orbit, sizes.module, sizes.faces
     ring = Gear(orbit.wheel_teeth, math.radians(_RING_PRESSURE_ANGLE), addendum=RING_ADDENDUM, internal=True)
@@ -117,16 +140,18 @@ def _with_ring(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple[Sa
             "nutation_angle", problem, *others, Change({"teeth": [keys.teeth[1] - 1, keys.teeth[1]]}), code=fault.code
         ) from None
     sheet.values["pressure_angle"] = _RING_PRESSURE_ANGLE
-    low, high = sizes.swept_heights(module * ring.root_circle_radius)
+    low, high = sizes.wheel_heights(module * ring.root_circle_radius)
     blank = Blank("ring", keys.ring, high - low, internal=True)
     part = swept_wheel(sheet, "ring", tooth.section, module, 0, blank, sizes.tolerance, diameters(ring, module)).part
-    return teeth, [Body("ring", part, standing(translation(z=low)))]
+    return teeth, Body("ring", part, standing(translation(z=low)))
 
 
-def _satellite_and_crank(keys: PrecessionKeys, sizes: Sizes, teeth: Satellite) -> tuple[Body, Body]:
+def _satellite(keys: PrecessionKeys, sizes: Sizes, teeth: Satellite) -> Body:
     orbit, module, faces = sizes.orbit, sizes.module, sizes.faces
     (near_root, near_tip), (root, tip) = teeth.radii(0), teeth.radii(1)
-    seat = bore_mounting(FeatureLimits("satellite", keys.satellite, root, *faces, module), 0.55 * root)
+    seat = bore_mounting(
+        FeatureLimits("satellite", keys.satellite, root, *faces, module, keys.fit_clearance), 0.55 * root
+    )
     values = {
         "teeth": orbit.teeth,
         "tip_diameter": 2 * tip,
@@ -137,13 +162,24 @@ def _satellite_and_crank(keys: PrecessionKeys, sizes: Sizes, teeth: Satellite) -
         "face_width": faces[1] - faces[0],
     }
     part = Part("satellite", Shape(teeth.surface(), seat.corners, seat.features), sizes.tolerance, values)
-    low, high = sizes.swept_heights(tip)
+    return Body("satellite", part, sizes.satellite_pose)
+
+
+def _without_casing(
+    keys: PrecessionKeys, kit: Kit, sizes: Sizes, satellite: Body, wheel: rollers.RollerCircle | Body
+) -> list[Body]:
+    """The satellite, the central wheel and the crank."""
+    module, values = sizes.module, satellite.part.values
+    low, high = sizes.swept_heights(values["tip_diameter"] / 2)
     ends = low - _CRANK_ENDS * module, high + _CRANK_ENDS * module
-    journal = rotation(orbit.nutation, axis=1), *faces
-    crank = rollers.crank_shaft(
-        "crank", keys.crank, ("satellite.bore", seat.radius), [journal], ends, module, sizes.tolerance
-    )
-    return Body("satellite", part, orbit.pose), crank
+    if kit.given("satellite.bearing"):
+        satellite, crank = on_bare_crank(kit, sizes, satellite, ends)
+    else:
+        seat, journal = ("satellite.bore", values["bore"] / 2), (rotation(sizes.orbit.nutation, axis=1), *sizes.faces)
+        crank = rollers.crank_shaft("crank", keys.crank, seat, [journal], ends, module, sizes.tolerance, kit.play)
+    if isinstance(wheel, Body):
+        return [satellite, wheel, crank]
+    return [satellite, *rollers.caged_rollers(wheel, keys.cage, keys.roller_length, sizes.tolerance), crank]
 
 
 def _enter_values(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes, teeth: Satellite) -> list[Plot]:

@@ -3,8 +3,8 @@
 from typing import Annotated, ClassVar
 
 from gearcad.keys.advice import Design
-from gearcad.keys.common import DriveKeys
-from gearcad.keys.features import BoltFeatures, BoltTable, BoreFeatures, BoreTable
+from gearcad.keys.casing import ReducerKeys
+from gearcad.keys.features import BearingFeatures, BearingTable, BoltFeatures, BoltTable, BoreFeatures, BoreTable
 from gearcad.keys.rules import Number, Size, Table, millimeters
 from gearcad.parts.rollers import CLEARANCE
 
@@ -29,10 +29,11 @@ _AXOID_ANGLE = Number(
     "Axoid angle δ, between the rollers' axes and the satellite's middle plane.", 22.5, 10, 35, "degrees"
 )
 _ROLLER_ANGLE = Number("Roller angle β: half the angle of a roller's cone. Solved by default.", 2.5, 0.1, 10, "degrees")
-_SATELLITE = Table("Features of the satellite. Its bore is the bearing seat.", {}, BoreFeatures)
+_ROLLER_LENGTH = millimeters("Roller length, over both ends. A longer one makes the rim thicker.", 32)
+_SATELLITE = Table("Features of the satellite. Its bore is the bearing seat.", {}, BearingFeatures)
 
 
-class Precession2KHKeys(DriveKeys):
+class Precession2KHKeys(ReducerKeys):
     kind: ClassVar[str] = "precession_2kh"
     template: ClassVar[Design] = {"teeth": [29, 30, 25, 24], "cone_distance": 60}
     defining: ClassVar[tuple[str, ...]] = (
@@ -47,8 +48,9 @@ class Precession2KHKeys(DriveKeys):
     nutation_angle: Annotated[float | None, _NUTATION_ANGLE] = None
     axoid_angle: Annotated[float, _AXOID_ANGLE] = 22.5
     roller_angle: Annotated[float | None, _ROLLER_ANGLE] = None
+    roller_length: Annotated[Size, _ROLLER_LENGTH] = None
     clearance: Annotated[Size, CLEARANCE] = None
-    satellite: Annotated[BoreTable, _SATELLITE] = None
+    satellite: Annotated[BearingTable, _SATELLITE] = None
     crank: Annotated[BoreTable, Table("Features of the input shaft.", {}, BoreFeatures)] = None
     fixed_wheel: Annotated[BoltTable, Table("Blind holes in the back of the fixed wheel.", {}, BoltFeatures)] = None
     output_wheel: Annotated[BoltTable, Table("Blind holes in the back of the output wheel.", {}, BoltFeatures)] = None

@@ -7,18 +7,21 @@ import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.layout import Layout
+from gearcad.drives.precession_2kh.cased import bearing_seat, in_casing, inclined_crank
 from gearcad.drives.precession_2kh.keys import Precession2KHKeys
 from gearcad.drives.precession_2kh.parts import ROLLER_CONE, proportions, roller_part, satellite_part
 from gearcad.drives.precession_2kh.ratio import tooth_counts
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry.arrays import Array, Matrices, rotation
-from gearcad.geometry.rounding import significant
+from gearcad.geometry.rounding import round_size, round_up, significant
 from gearcad.geometry.shape import Shape
 from gearcad.geometry.surface import ToothSurface
-from gearcad.model import Body, Mechanism, Pair, Part
+from gearcad.hardware.cranks import InclinedCrank
+from gearcad.hardware.kit import Kit, axis_of
+from gearcad.model import AssemblyStep, Body, Mechanism, Pair, Part, vector
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import FeatureLimits
-from gearcad.parts.features import bolt_mounting
+from gearcad.parts.features import bolt_mounting, bore_mounting
 from gearcad.parts.motions import Pose, turning
 from gearcad.parts.rollers import crank_shaft, normal_gap
 from gearcad.profiles.face_wheel import RollerRow, face_wheel
@@ -26,6 +29,7 @@ from gearcad.profiles.face_wheel import RollerRow, face_wheel
 _POSES = 4  # in one tooth cycle; few will do, since each roller is at another stage
 _USUAL_NUTATION = 0.55  # of that at which the path of the rollers loops, which is about 1 / (z tan δ)
 _MOST_NUTATION, _LARGEST_ROLLER, _SMALLEST_ROLLER = 7, 6, 0.15  # degrees, of those that are chosen
+_LEFT_OUT = "a frame and a cover, the output shaft, the bearings of both shafts, and a retainer for the rollers"
 
 
 def lay_out(keys: Precession2KHKeys, sheet: DataSheet) -> Layout:
@@ -33,7 +37,7 @@ def lay_out(keys: Precession2KHKeys, sheet: DataSheet) -> Layout:
     axoid, width = math.radians(keys.axoid_angle), _face_width(keys, sheet)
     module = 2 * keys.cone_distance * math.cos(axoid) / max(z2, z3)
     tolerance = sheet.chord_error(module)
-    clearance = sheet.resolved["clearance"] = normal_gap(keys.clearance, module)
+    clearance = sheet.resolved["clearance"] = normal_gap(keys.clearance, module, bool(keys.casing))
     row, surfaces = _cut_wheels(keys, sheet, (z2, z3), width, clearance, module)
 
     def nutating(angle: Array) -> Matrices:
@@ -51,31 +55,49 @@ def lay_out(keys: Precession2KHKeys, sheet: DataSheet) -> Layout:
     upper = rotation(np.pi + 2 * np.pi * np.arange(z3) / z3) @ rotation(math.pi / 2 - axoid, axis=1)
     places = np.concatenate([lower, upper])
     sizes = proportions(keys, row, surfaces, keys.cone_distance - width, module)
-    satellite = Body("satellite", satellite_part(keys, sizes, places, module, tolerance), nutating)
     roller = roller_part(sizes, tolerance)
     rollers = [Body(f"roller_{i}", roller, riding(place)) for i, place in enumerate(places, 1)]
     wheels = [
         Body("fixed_wheel", _wheel(keys, "fixed_wheel", surfaces[0], tolerance), turning(0, math.pi / z1)),
         Body("output_wheel", _wheel(keys, "output_wheel", surfaces[1], tolerance), output_pose),
     ]
-    crank = _crank(keys, satellite.part, wheels, row.nutation, module)
-
     ratio = z2 * z4 / (z2 * z4 - z1 * z3)
     sheet.values |= {"ratio": ratio, "rollers": [z2, z3], "module": module, "clearance": clearance}
     # A roller follows a flank for half of its nutation, so half of each row bears in either sense.
     sheet.enter_contact_ratio(min(z2, z3) / 2, "More rollers raise it.")
+
+    kit = Kit(sheet, tolerance, [Vary("cone_distance", keys.cone_distance, keys.cone_distance + 60)])
+    kit.steps += [AssemblyStep(body.name, "satellite", vector(-axis_of(body.pose))) for body in rollers]
+    inclined = inclined_crank(kit, sizes, row.nutation) if keys.casing or kit.given("satellite.bearing") else None
+    limits = FeatureLimits(
+        "satellite", keys.satellite, sizes.room, -sizes.half_length, sizes.half_length, module, kit.play
+    )
+    mount = bearing_seat(sizes, inclined) if inclined else bore_mounting(limits, 0.35 * sizes.hub)
+    satellite = Body("satellite", satellite_part(sizes, places, mount, module, tolerance, kit.play), nutating)
+    if inclined and keys.casing:
+        bodies = [*in_casing(kit, sizes, inclined, satellite, wheels, 1 / ratio), *rollers]
+    else:
+        bodies = [
+            *wheels,
+            satellite,
+            *rollers,
+            _crank(keys, kit, satellite.part, wheels, inclined, row.nutation, module),
+        ]
+
     mates = [wheels[0]] * z2 + [wheels[1]] * z3
     pairs = [Pair(mate.name, body.name, tooth_rows=(0, ROLLER_CONE)) for mate, body in zip(mates, rollers, strict=True)]
-    pairs += [Pair("satellite", body.name, fit=True) for body in (*wheels, crank, *rollers)]
+    pairs += [Pair("satellite", name, fit=True) for name in ("fixed_wheel", "output_wheel", "crank")]
+    pairs += [Pair("satellite", body.name, fit=True) for body in rollers]
     pairs += [Pair("crank", wheel.name, fit=True) for wheel in wheels]
-    bodies, cycle = [*wheels, satellite, *rollers, crank], 2 * math.pi / min(z1, z1 * z3 / z2)
-    mechanism = Mechanism(bodies, module, pairs, cycle=cycle, output="output_wheel", period=2 * math.pi, steps=_POSES)
-    return Layout(sheet, mechanism, _advice)
+    cycle, output = 2 * math.pi / min(z1, z1 * z3 / z2), "output_shaft" if keys.casing else "output_wheel"
+    mechanism = Mechanism(bodies, module, pairs, cycle, output, 2 * math.pi, _POSES, input="crank")
+    return Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
 
 
 def _face_width(keys: Precession2KHKeys, sheet: DataSheet) -> float:
     outer = keys.cone_distance
-    width = sheet.resolved["face_width"] = keys.face_width or significant(outer / 5, 3)
+    usual = round_size(outer / 5) if keys.casing else significant(outer / 5, 3)
+    width = sheet.resolved["face_width"] = keys.face_width or usual
     if not outer / 100 <= width <= outer / 3:
         problem = f"must be from {outer / 100:g} to {outer / 3:.4g} mm at this cone_distance"
         raise Infeasible("face_width", problem, Change({"face_width": None}))
@@ -128,9 +150,9 @@ def _wheel(keys: Precession2KHKeys, name: str, surface: ToothSurface, tolerance:
     """A ring with a flat back, which may have blind holes a module deep."""
     assert surface.cone_faces
     (outside, back), (inside, _) = surface.cone_faces
-    holes = bolt_mounting(
-        FeatureLimits(name, getattr(keys, name), outside, back, back + surface.module, surface.module), inside
-    )
+    module = surface.module
+    limits = FeatureLimits(name, getattr(keys, name), outside, back, back + module, module, keys.fit_clearance)
+    holes = bolt_mounting(limits, inside)
     values = {
         "teeth": surface.repeat.count,
         "back_diameter": 2 * outside,
@@ -140,12 +162,24 @@ def _wheel(keys: Precession2KHKeys, name: str, surface: ToothSurface, tolerance:
     return Part(name, Shape(surface, (), holes.features), tolerance, values | holes.values)
 
 
-def _crank(keys: Precession2KHKeys, satellite: Part, wheels: list[Body], nutation: float, module: float) -> Body:
+def _crank(
+    keys: Precession2KHKeys,
+    kit: Kit,
+    satellite: Part,
+    wheels: list[Body],
+    inclined: InclinedCrank | None,
+    nutation: float,
+    module: float,
+) -> Body:
     """With an inclined journal as long as the satellite's seat, on a shaft that reaches past both wheels."""
-    half_seat, seat = satellite.values["seat_length"] / 2, ("satellite.bore", satellite.values["bore"] / 2)
     reach = 1.3 * max(wheel.part.values["mounting_distance"] for wheel in wheels)
+    if inclined:
+        kit.steps += inclined.add_bearings()
+        reach = max(round_up(reach), inclined.heights()[1] + round_size(inclined.shaft_radius))
+        return inclined.shaft(-reach, reach).bored(kit, "crank", inclined.shaft_radius, module).body(kit)
+    half_seat, seat = satellite.values["seat_length"] / 2, ("satellite.bore", satellite.values["bore"] / 2)
     journal = rotation(nutation, axis=1), -half_seat, half_seat
-    return crank_shaft("crank", keys.crank, seat, [journal], (-reach, reach), module, satellite.tolerance)
+    return crank_shaft("crank", keys.crank, seat, [journal], (-reach, reach), module, kit.tolerance, kit.play)
 
 
 def _advice(result: CheckResult) -> str:

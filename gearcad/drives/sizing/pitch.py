@@ -19,6 +19,7 @@ from gearcad.keys import gears
 from gearcad.keys.rules import Keys, only_with, written
 from gearcad.parts.data_sheet import DataSheet
 
+PITCH_KEYS = ("module", "diametral_pitch", "circular_pitch", "transverse_module")
 _PITCH_ROUNDING = 1e-3  # the share by which two keys for the pitch may differ
 # A length may differ by so many modules from the one that follows; but always by the rounding of 0.001 in, and never
 # by more than that of 0.1 mm.

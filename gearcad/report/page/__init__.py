@@ -16,6 +16,7 @@ from urllib.parse import quote
 
 from gearcad.report.formatting import figure, finding, label, length, unit_and_guess
 from gearcad.report.page.scene import scene
+from gearcad.report.parts_list import assembly_stages, bill_table, in_columns
 from gearcad.report.record import Record, listed_files
 
 __all__ = ["page", "scene"]
@@ -32,7 +33,6 @@ def page(record: Record, view: Record) -> bytes:
         "plots": [*_gap_plot(check), *record.get("plots", [])],
         "check": check and {**check, "pairs": check["pairs"][:1]},
     }
-    part_values = {name: part["values"] for name, part in record["parts"].items()}
     fields = {
         "name": html.escape(record["design"]["name"]),
         "kind": html.escape(record["kind"]),
@@ -45,7 +45,8 @@ def page(record: Record, view: Record) -> bytes:
         "advice": html.escape(check["advice"]) if check else "",
         "notes": _list_items(record["notes"]),
         "sheet": _values_table({"": record["values"]}, record["guesses"])
-        + _values_table(part_values, record["guesses"]),
+        + _values_table(in_columns(record), record["guesses"]),
+        "assembly": _assembly_section(record),
         "pairs": _pairs_section(check),
         "files": _files_section(record),
         "style": _asset("page.css"),
@@ -153,6 +154,18 @@ def _values_table(columns: dict[str, Record], guesses: dict[str, str]) -> str:
         for key in keys
     )
     return _table(["", *columns, ""], rows)
+
+
+def _assembly_section(record: Record) -> str:
+    """The bill of materials and the steps of a drive. A lone gear has none, and neither have bodies from files."""
+    if not record["ends"]:
+        return ""
+    headers, rows = bill_table(record)
+    table = _table(map(label, headers), ([figure(cell) for cell in row] for row in rows))
+    left_out = record["left_out"] and f"This drive has no casing. It leaves out {record['left_out']}."
+    stages = "".join(f"<li>{html.escape(stage.text)}</li>" for stage in assembly_stages(record))
+    steps = f"<h2>Assembly</h2><p>Each part takes along all that is already joined to it.</p><ol>{stages}</ol>"
+    return f'<h2>Bill of materials</h2><p>{html.escape(left_out)}</p><div class="bill">{table}</div>{stages and steps}'
 
 
 def _pairs_section(check: Record | None) -> str:

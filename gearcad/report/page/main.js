@@ -5,7 +5,7 @@
   byId("plots").append(...data.plots.map((plot) => drawPlot(plot, data.overlapColor)));
   const scene = await loadScene(data), worst = scene.check?.pairs[0], cycle = scene.angles.slice(0, scene.cyclePoses);
   const misses = cycle.map((angle) => Math.abs(angle - (worst?.input_angle ?? 0)));
-  const state = { worstPose: misses.indexOf(Math.min(...misses)), axis: 2, height: 0, cut: false };
+  const state = { worstPose: misses.indexOf(Math.min(...misses)), axis: 2, height: 0, cut: false, done: scene.stages.length };
   state.pose = state.worstPose;
   const all = boundsOf(scene, scene.bodies, state.pose), section = sectionView(byId("section"), scene, state);
   const solid = solidView(byId("solid"), scene, state, all.size);
@@ -18,6 +18,10 @@
     Object.assign(byId("height"), { min: all.low[state.axis], max: all.high[state.axis], value: state.height });
     byId("height-value").value = `${state.height.toFixed(2)} mm`;
     byId("cut").checked = state.cut;
+    const stage = Math.min(Math.floor(state.done), scene.stages.length - 1), isApart = state.done < scene.stages.length;
+    Object.assign(byId("stage"), { max: scene.stages.length, value: state.done });
+    byId("stage-value").value = isApart ? `${stage + 1}. ${scene.stages[stage].text}` : "Assembled.";
+    byId("explode").textContent = isApart ? "Assemble" : "Explode";
     section.update();
     solid?.update();
   }
@@ -41,7 +45,32 @@
     }, byId("range").selectedIndex ? 50 : Math.min(1500 / scene.cyclePoses, 250));
   }
 
+  // The steps of the assembly end at input angle 0, which is the first pose of the whole turn.
+  function assembleUpTo(done) {
+    const wasWhole = state.done === scene.stages.length;
+    state.done = done;
+    if (done < scene.stages.length) {
+      play(false);
+      byId("range").selectedIndex = 1;
+      state.pose = scene.cyclePoses;
+    }
+    if (wasWhole && done < scene.stages.length) {
+      takeApart(scene, 0);
+      const apart = boundsOf(scene, scene.bodies, state.pose);
+      Object.assign(state, { axis: 1, height: 0, cut: false });
+      byId("axis").selectedIndex = 1;
+      section.look(apart.middle, 0.85 * apart.size);
+      solid?.look(apart.middle, 0.75 * apart.size, [0.25, -1, 0.3], [1, 0, 0]);
+    }
+    takeApart(scene, done);
+  }
+
   const actions = {
+    explode() {
+      assembleUpTo(state.done < scene.stages.length ? scene.stages.length : 0);
+      if (state.done) actions.whole();
+    },
+    stage: () => assembleUpTo(byId("stage").valueAsNumber),
     play: () => play(!timer),
     angle: () => { state.pose = byId("angle").valueAsNumber + byId("range").selectedIndex * scene.cyclePoses; },
     range() {
@@ -55,12 +84,14 @@
     height: () => { state.height = byId("height").valueAsNumber; },
     cut: () => { state.cut = byId("cut").checked; },
     whole() {
+      assembleUpTo(scene.stages.length);
       state.cut = false;
       section.look(all.middle, 0.85 * all.size);
       solid?.look(all.middle, 0.9 * all.size, [0.3, -0.8, 0.85]);
     },
     worst() {
       play(false);
+      assembleUpTo(scene.stages.length);
       byId("range").selectedIndex = 0;
       Object.assign(state, { pose: state.worstPose, cut: place[state.axis] > all.low[state.axis] + scene.module / 2 });
       cutThroughPlace();
@@ -87,6 +118,7 @@
   }
 
   byId("motion").hidden = scene.angles.length < 2;
+  byId("assembly").hidden = !scene.stages.length;
   byId("worst").hidden = !worst;
   byId("solid").firstElementChild.hidden = Boolean(solid);
   byId("legend").hidden = !solid || !scene.skins.length;

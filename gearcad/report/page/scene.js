@@ -26,7 +26,7 @@ async function loadScene(data) {
   const geometry = (each) => ({ ...each, vertices: numbers(each.vertices), faces: numbers(each.faces, Uint32Array) });
   const parts = data.parts.map((part) => ({ ...geometry(part), shown: true }));
   const bodies = data.bodies.map((body) => ({
-    ...body, part: parts[body.part], turns: numbers(body.turns), moves: numbers(body.moves),
+    ...body, part: parts[body.part], turns: numbers(body.turns), moves: numbers(body.moves), offset: [0, 0, 0],
   }));
   const named = (name) => bodies.find((body) => body.name === name);
   const skins = data.skins.map((skin) => ({ ...geometry(skin), body: named(skin.body), gaps: numbers(skin.gaps, Uint8Array) }));
@@ -36,7 +36,19 @@ async function loadScene(data) {
 // A body's pose, as the 12 numbers of a 3 x 4 matrix by rows.
 function poseOf(body, pose) {
   const i = body.moves.length > 3 ? pose : 0;
-  return [0, 1, 2].flatMap((row) => [...body.turns.subarray(9 * i + 3 * row, 9 * i + 3 * row + 3), body.moves[3 * i + row]]);
+  return [0, 1, 2].flatMap((row) => [...body.turns.subarray(9 * i + 3 * row, 9 * i + 3 * row + 3), body.moves[3 * i + row] + body.offset[row]]);
+}
+
+// Draw the bodies apart, as they stand when so many stages of the assembly are done. A fraction leaves one under way.
+function takeApart(scene, done) {
+  const named = new Map(scene.bodies.map((body) => [body.name, Object.assign(body, { offset: [0, 0, 0], last: null })]));
+  scene.stages.forEach((stage, i) => {
+    for (const { bodies, path } of stage.moves) {
+      const along = Math.min(Math.max(i + 1 - done, 0), 1) * path.length, leg = Math.min(Math.floor(along), path.length - 1);
+      const from = path[leg - 1] ?? [0, 0, 0], offset = from.map((value, k) => value + (path[leg][k] - value) * (along - leg));
+      for (const body of bodies.map((name) => named.get(name))) body.offset = body.offset.map((value, k) => value + offset[k]);
+    }
+  });
 }
 
 function transformed(m, points) {
@@ -48,7 +60,7 @@ function transformed(m, points) {
   return moved;
 }
 
-// Points of a body in its own frame, deformed by its wave if it has one. This follows gearcad/bending.py.
+// Points of a body in its own frame, deformed by its wave if it has one. This follows geometry/bending.py.
 function bent(body, points, degrees) {
   const wave = body.bend;
   if (!wave) return points;
@@ -57,7 +69,7 @@ function bent(body, points, degrees) {
     const radius = Math.hypot(points[i], points[i + 1]), angle = Math.atan2(points[i + 1], points[i]);
     const rise = Math.min(Math.max((radius - wave.root_radius) / wave.blend, 0), 1);
     const carrier = angle - rise ** 3 * (10 - 15 * rise + 6 * rise ** 2) * (angle - pitch * Math.round(angle / pitch));
-    const cone = Math.max(wave.diaphragm - points[i + 2], 0) / (wave.diaphragm - wave.middle);
+    const cone = radius < wave.boss ? 0 : Math.max(wave.diaphragm - points[i + 2], 0) / (wave.diaphragm - wave.middle);
     const fromCrest = carrier - wave.speed * degrees * Math.PI / 180;
     let out = 0, turn = carrier, lean = 0;
     for (let k = 0; k < wave.harmonics.length; k++) {

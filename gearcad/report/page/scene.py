@@ -14,9 +14,10 @@ import numpy as np
 from gearcad.clearance.gap_meters import GapMeters
 from gearcad.clearance.result import CheckResult
 from gearcad.clearance.shading import ShadedTooth, Shading, shade
-from gearcad.geometry.arrays import Array, Indices, Points
+from gearcad.geometry.arrays import Array, Indices, Points, box_corners, transform
 from gearcad.model import Body, Part
-from gearcad.report.picture import OVERLAP, PART_COLORS
+from gearcad.report.page.exploded import exploded
+from gearcad.report.picture import OVERLAP, part_colors
 from gearcad.report.record import Record
 
 _MOST_FACETS = 120_000  # for the teeth of one part; a mesh that would have more is made coarser
@@ -56,8 +57,8 @@ class _PackedArrays:
         return base64.b64encode(zlib.compress(b"".join(self._chunks), level=3)).decode()
 
 
-def scene(meters: GapMeters, result: CheckResult | None) -> Record:
-    """All that the page's scripts need to draw the drive in motion."""
+def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Record:
+    """All that the page's scripts need to draw the drive in motion, and apart."""
     mechanism, packed = meters.mechanism, _PackedArrays()
     if mechanism.cycle:
         cycle_angles = np.arange(_CYCLE_POSES) * mechanism.cycle / _CYCLE_POSES
@@ -74,16 +75,19 @@ def scene(meters: GapMeters, result: CheckResult | None) -> Record:
 
     uncertainty = result.uncertainty if result else 0
     skins = [_skin_entry(skin, shading.reach, uncertainty, packed, resolution) for skin in shading.skins]
+    colors = part_colors(mechanism)
     part_entries = [
         {
             "name": part.name,
-            "color": PART_COLORS[i % len(PART_COLORS)],
+            "color": colors[part.name],
             "vertices": packed.add(vertices, resolution),
             "faces": packed.add(faces),
         }
-        for i, (part, (vertices, faces)) in enumerate(zip(parts, meshes, strict=True))
+        for part, (vertices, faces) in zip(parts, meshes, strict=True)
     ]
     bodies = [_body_entry(body, parts.index(body.part), angles, packed, resolution) for body in mechanism.bodies]
+    boxes = [box_corners(vertices) for vertices, _ in meshes]
+    corners = {body.name: transform(body.matrix(0), boxes[parts.index(body.part)]) for body in mechanism.bodies}
     pairs = result.pairs if result else ()
     return {
         "module": mechanism.module,
@@ -92,6 +96,7 @@ def scene(meters: GapMeters, result: CheckResult | None) -> Record:
         "parts": part_entries,
         "bodies": bodies,
         "overlapping": [pair.bodies for pair in pairs if pair.verdict == "interference"],
+        "stages": exploded(record, corners),
         "skins": skins,
         "reach": shading.reach,
         "gapSteps": _GAP_STEPS,
@@ -113,7 +118,7 @@ def _body_entry(body: Body, part_index: int, angles: Array, packed: _PackedArray
         "moves": packed.add(matrices[:, :, 3], translation_resolution),
     }
     if wave := body.bend:
-        keys = ("neutral_radius", "middle", "diaphragm", "teeth", "root_radius", "blend", "speed")
+        keys = ("neutral_radius", "middle", "diaphragm", "teeth", "root_radius", "blend", "speed", "boss")
         entry["bend"] = {key: getattr(wave, key) for key in keys} | {"harmonics": wave.harmonics.tolist()}
     return entry
 

@@ -73,7 +73,7 @@ function solidView(holder, scene, state, size) {
 
   function draw() {
     const distance = camera.position.distanceTo(controls.target);
-    Object.assign(camera, { aspect: holder.clientWidth / holder.clientHeight, near: distance / 20, far: distance + 2 * size });
+    Object.assign(camera, { aspect: holder.clientWidth / holder.clientHeight, near: distance / 20, far: 2 * (distance + size) });
     camera.updateProjectionMatrix();
     renderer.render(world, camera);
   }
@@ -86,10 +86,10 @@ function solidView(holder, scene, state, size) {
   }).observe(holder);
 
   return {
-    look(place, span, from) {
+    look(place, span, from, up = [0, 0, 1]) {
       const narrow = Math.min(holder.clientWidth / holder.clientHeight, 1);
       controls.target.set(...place);
-      camera.up.set(0, 0, 1);
+      camera.up.set(...up);
       camera.position.set(...from).setLength(1.9 * span / narrow).add(controls.target);
       camera.lookAt(controls.target);
     },

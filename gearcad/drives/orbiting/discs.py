@@ -1,9 +1,9 @@
 """The orbiting discs of a cycloid or K-H-V drive, their eccentric shaft, and the pin output.
 
 Pins on the output disc pass through holes in the orbiting discs, and take off their slow rotation.
-With e the eccentricity and j the radial play, a hole has the diameter
+With e the eccentricity and j the play, a hole has the diameter
 
-    d_hole = d_pin + 2 (e + j)
+    d_hole = d_pin + 2 e + j
 
 The holes lie midway between the bore and the root circle. The drive's axis is Z, and the first
 disc begins at z = 0. Lengths are in millimeters. The default proportions are gearcad's own.
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from gearcad.errors import Change, Infeasible, Remedy, Vary
-from gearcad.geometry.arrays import translation
+from gearcad.geometry.arrays import PlanePoints, translation
 from gearcad.geometry.rounding import significant
 from gearcad.geometry.shape import Feature, Shape, tube
 from gearcad.keys.rules import Number, millimeters
@@ -25,7 +25,7 @@ from gearcad.model import Body, Pair, Part
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import THINNEST_WALL, FeatureLimits
 from gearcad.parts.features import bore_mounting
-from gearcad.parts.motions import RUNNING_CLEARANCE, Pose, turning
+from gearcad.parts.motions import RUNNING_CLEARANCE, Pose, lifted, turning
 from gearcad.parts.rollers import crank_shaft
 from gearcad.profiles.orbits import Orbit
 
@@ -41,8 +41,38 @@ class OrbitingDisc:
     disc: Part  # The disc with its bore, but without the holes for the pins.
     width: float
     module: float
-    play: float  # Radial play between a pin and its hole.
+    play: float  # Across each hole and seat.
     less_throw: Remedy  # The change of the design that makes the eccentricity smaller.
+
+    @property
+    def side_play(self) -> float:
+        """The gap beside a disc that has no bearing."""
+        return max(5 * RUNNING_CLEARANCE * self.module, self.play)
+
+    def hole_radius(self, pin_diameter: float) -> float:
+        return pin_diameter / 2 + self.orbit.eccentricity + self.play / 2
+
+    def with_holes(self, centers: PlanePoints, pin_diameter: float, heights: Sequence[float]) -> list[Body]:
+        """A disc at each height, with holes for the output pins at `centers` (n,)."""
+        orbit, hole_radius = self.orbit, self.hole_radius(pin_diameter)
+        circle_diameter = 2 * float(abs(centers[0]))
+        sizes = {"holes": len(centers), "hole_diameter": 2 * hole_radius, "hole_circle_diameter": circle_diameter}
+
+        def pose(half_turns: int, height: float) -> Pose:
+            return lifted(lambda angle: orbit.pose(angle + math.pi * half_turns), height)
+
+        bodies = []
+        for i, height in enumerate(heights):
+            # The second disc is half a turn of the crank ahead, so its holes lie elsewhere under its lobes.
+            holes = centers * np.exp(1j * math.pi * i * (orbit.spin - 1))
+            cuts = tuple(
+                Feature(tube(hole_radius, -1, self.width + 1), translation(center.real, center.imag))
+                for center in holes
+            )
+            shape = replace(self.disc.shape, features=self.disc.shape.features + cuts)
+            name = f"second_{self.disc.name}" if i else self.disc.name
+            bodies.append(Body(name, Part(name, shape, self.disc.tolerance, self.disc.values | sizes), pose(i, height)))
+        return bodies
 
     def bodies(
         self, sheet: DataSheet, discs: int, pins: int | None, pin_diameter: float | None, tables: Sequence[Any]
@@ -54,32 +84,14 @@ class OrbitingDisc:
         orbit, module, name, tolerance = self.orbit, self.module, self.disc.name, self.disc.tolerance
         bore_radius, root_radius = self.disc.values["bore"] / 2, self.disc.values["root_diameter"] / 2
         circle_radius = (bore_radius + root_radius) / 2
-        hole_allowance = orbit.eccentricity + self.play
         pins, diameter = self._pin_sizes(bore_radius, root_radius, pins, pin_diameter)
         sheet.resolved |= {"output_pins": pins, "output_pin_diameter": diameter}
         centers = circle_radius * np.exp(2j * np.pi * np.arange(pins) / pins)
-        hole_radius = diameter / 2 + hole_allowance
-        sizes = {"holes": pins, "hole_diameter": 2 * hole_radius, "hole_circle_diameter": 2 * circle_radius}
-
-        def pose(half_turns: int, height: float) -> Pose:
-            return lambda angle: translation(z=height) @ orbit.pose(angle + math.pi * half_turns)
-
-        bodies, disc_spacing = [], self.width + 5 * RUNNING_CLEARANCE * module
-        for i in range(discs):
-            # The second disc is half a turn of the crank ahead, so its holes lie elsewhere under its lobes.
-            holes = centers * np.exp(1j * math.pi * i * (orbit.spin - 1))
-            cuts = tuple(
-                Feature(tube(hole_radius, -1, self.width + 1), translation(center.real, center.imag))
-                for center in holes
-            )
-            shape = replace(self.disc.shape, features=self.disc.shape.features + cuts)
-            disc_name = f"second_{name}" if i else name
-            bodies.append(
-                Body(disc_name, Part(disc_name, shape, tolerance, self.disc.values | sizes), pose(i, i * disc_spacing))
-            )
+        disc_spacing = self.width + self.side_play
+        bodies = self.with_holes(centers, diameter, [i * disc_spacing for i in range(discs)])
 
         top = discs * disc_spacing
-        plate_ends = top + 5 * RUNNING_CLEARANCE * module, top + max(diameter, 1.5 * module)
+        plate_ends = top + self.side_play, top + max(diameter, 1.5 * module, 3 * self.play)
         journals = [
             (translation((-1) ** i * orbit.eccentricity), i * disc_spacing, i * disc_spacing + self.width)
             for i in range(discs)
@@ -92,9 +104,10 @@ class OrbitingDisc:
             (-max(self.width, bore_radius), top),
             module,
             tolerance,
+            self.play,
         )
         mount = bore_mounting(
-            FeatureLimits("output_disc", tables[1], circle_radius - diameter / 2, *plate_ends, module)
+            FeatureLimits("output_disc", tables[1], circle_radius - diameter / 2, *plate_ends, module, self.play)
         )
         output_pins = tuple(
             Feature(tube(diameter / 2, 0, sum(plate_ends) / 2), translation(center.real, center.imag), adds=True)
@@ -122,7 +135,7 @@ class OrbitingDisc:
         """The number and the diameter of the output pins: as given, or chosen to fit the disc."""
         name = self.disc.name
         circle_radius = (bore_radius + root_radius) / 2
-        allowance = self.orbit.eccentricity + self.play
+        allowance = self.hole_radius(0)
         wall = THINNEST_WALL * self.module
 
         def largest_hole(count: int) -> float:

@@ -1,4 +1,4 @@
-"""The cup of a harmonic drive, round and bent, and its three kinds of wave generator.
+"""The three kinds of wave generator of a harmonic drive, with no bearings.
 
 The axis is Z, and the open end of the cup is at z = 0. The major axis of the wave lies on X. Lengths
 are in millimeters. Each generator is sized to touch the bore of the bent cup, whose shape comes from
@@ -6,17 +6,17 @@ are in millimeters. Each generator is sized to touch the bore of the bent cup, w
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from gearcad.drives.harmonic.cup import CupSizes, bent_wall
 from gearcad.geometry.arrays import Array, PlanePoints, translation, xy, xyz
 from gearcad.geometry.bending import Wave
 from gearcad.geometry.roots import first_root
-from gearcad.geometry.shape import Corner, Feature, Shape, tube
-from gearcad.geometry.surface import Circle, Patch, ToothSurface
+from gearcad.geometry.shape import Feature, Shape, tube
+from gearcad.geometry.surface import ToothSurface
 from gearcad.model import Body, Part
 from gearcad.parts.feature_limits import FeatureLimits
 from gearcad.parts.features import Mounting, bore_mounting
@@ -24,60 +24,6 @@ from gearcad.parts.motions import RUNNING_CLEARANCE, carried, turning
 from gearcad.profiles.waves import curvature_change
 
 _ALLOWED_OVERLAP = 1e-3  # Overlap with the cup, in modules, that is too small for the check to see.
-
-
-@dataclass(frozen=True)
-class CupSizes:
-    """The sizes of the cup before it is bent."""
-
-    inside: float  # Radius of the bore.
-    wall: float  # Thickness of the tube and of the diaphragm.
-    face_width: float
-    length: float  # Height of the inner face of the diaphragm.
-    hole: Mounting  # The hole through the boss, with its features.
-
-    @property
-    def boss(self) -> float:
-        """The radius of the boss on the diaphragm."""
-        return 0.5 * self.inside
-
-    def back(self) -> tuple[Corner, ...]:
-        """The corners from the diaphragm's outer face, over the boss and through its hole."""
-        outer = self.length + self.wall
-        top = outer + 0.1 * self.inside
-        bore = self.hole.corners[0][0] if self.hole.corners else 0.0  # a bore with a flat is cut as a feature
-        return (self.boss, outer), (self.boss, top), (bore, top), (bore, self.length)
-
-    def blank(self) -> tuple[Corner, ...]:
-        """The corners of the whole cup, from the inner end of the teeth around to the open end."""
-        outside = self.inside + self.wall
-        tube_outside = (outside, self.face_width), (outside, self.length + self.wall)
-        return *tube_outside, *self.back(), (self.inside, self.length), (self.inside, 0.0)
-
-
-def bent_cup(teeth: ToothSurface, cup: CupSizes, wave: Wave) -> Shape[ToothSurface]:
-    """The bent flexspline. With an even number of teeth, one half is built and repeated."""
-    halves = 1 if teeth.repeat.count % 2 else 2
-
-    def bent(patch: Patch, tooth: int) -> Patch:
-        return lambda u, v: wave.bend(teeth.repeat.move(patch(u, v), tooth), 0.0)
-
-    def wall(radius: float, heights: Sequence[float], internal: bool) -> ToothSurface:
-        breaks = tuple(np.linspace(0, 1, len(heights)).tolist())
-
-        def quarter(start: int) -> Patch:
-            return lambda u, v: wave.bend(
-                xyz(radius * np.exp(0.5j * np.pi * (start + u)), np.interp(v, breaks, heights)), 0.0
-            )
-
-        return ToothSurface([quarter(0), quarter(1)], Circle(2), teeth.module, internal, breaks)
-
-    patches = [bent(patch, tooth) for tooth in range(teeth.repeat.count // halves) for patch in teeth.patches]
-    outside = wall(cup.inside + cup.wall, (cup.face_width, cup.length, cup.length + cup.wall), False)
-    inside = wall(cup.inside, (0.0, cup.length), True)
-    return Shape(
-        replace(teeth, patches=patches, repeat=Circle(halves)), (outside, *cup.back(), inside), cup.hole.features
-    )
 
 
 @dataclass(frozen=True)
@@ -89,18 +35,21 @@ class Generator:
     module: float
     tolerance: float
     keys: Any  # The design's `wave_generator` table, or None.
+    play: float  # Across each bore.
+
+    def cam_surface(self, radius: float, low: float, high: float) -> tuple[ToothSurface, float, float]:
+        """The circle of this radius as the wave at mid-face bends it, between two heights; and its two half axes."""
+        surface = bent_wall(
+            [(radius, low), (radius, high)], self.wave, self.module, internal=False, at=self.wave.middle
+        )
+        major, minor = abs(self._bent_circle(radius, np.array([0, np.pi / 2]), self.wave.middle)).tolist()
+        return surface, major, minor
 
     def cam(self, bearing: float) -> list[Body]:
         """A cam whose flexible bearing, of radial thickness `bearing`, gives the wave at mid-face."""
         width = min(self.cup.face_width, 0.3 * self.cup.inside)
-        low, radius = (self.cup.face_width - width) / 2, self.cup.inside - bearing
-
-        def quarter(start: int) -> Patch:
-            return lambda u, v: xyz(
-                self._bent_circle(radius, np.pi / 2 * (start + u), self.wave.middle), low + v * width
-            )
-
-        major, minor = abs(self._bent_circle(radius, np.array([0, np.pi / 2]), self.wave.middle)).tolist()
+        low = (self.cup.face_width - width) / 2
+        surface, major, minor = self.cam_surface(self.cup.inside - bearing - self.play, low, low + width)
         mount = self._bore_mounting(minor, low, low + width, 0.5 * minor)
         values = mount.values | {
             "major_diameter": 2 * major,
@@ -108,24 +57,26 @@ class Generator:
             "bearing_thickness": bearing,
             "face_width": width,
         }
-        shape = Shape(ToothSurface([quarter(0), quarter(1)], Circle(2), self.module), mount.corners, mount.features)
+        shape = Shape(surface, mount.corners, mount.features)
         return [Body("wave_generator", Part("wave_generator", shape, self.tolerance, values), turning(1))]
 
-    def rollers(self, angle: float) -> list[Body]:
-        """Rollers on the pins of a plate in front of the open end.
+    def usual_roller(self, angle: float) -> float:
+        """The radius of the rollers. The two of one wave, at ± `angle` radians, must clear each other."""
+        apart = 0.6 * math.sin(angle) / (1 + math.sin(angle)) if angle else math.inf
+        return min(0.22, apart) * self.cup.inside
 
-        There are four at ± `angle` radians from the major axis, or two if the angle is 0.
-        """
-        width, roller_radius = self.cup.face_width / 2, 0.22 * self.cup.inside
-        if angle:  # The two rollers of one wave must clear each other.
-            roller_radius = min(roller_radius, 0.6 * self.cup.inside * math.sin(angle) / (1 + math.sin(angle)))
+    def roller_centers(self, angle: float, radius: float, low: float, high: float) -> PlanePoints:
+        """Those of four rollers at ± `angle` radians from the major axis, or of two if the angle is 0."""
         # The bent bore is a cone, so a roller touches it with the edge nearer to the diaphragm.
+        centers = self._bent_circle(self.cup.inside - radius, np.array([angle, -angle] if angle else [0.0]), high)
+        centers = np.array([self._inside_bore(center, radius, (low, high)) for center in centers])
+        return np.r_[centers, -centers]
+
+    def rollers(self, angle: float) -> list[Body]:
+        """Rollers on the pins of a plate in front of the open end."""
+        width, roller_radius = self.cup.face_width / 2, self.usual_roller(angle)
         low, high, pin_radius = width / 2, 1.5 * width, 0.4 * roller_radius
-        centers = self._bent_circle(
-            self.cup.inside - roller_radius, np.array([angle, -angle] if angle else [0.0]), high
-        )
-        centers = np.array([self._inside_bore(center, roller_radius, (low, high)) for center in centers])
-        centers = np.r_[centers, -centers]
+        centers = self.roller_centers(angle, roller_radius, low, high)
         plate_radius, plate_top = abs(centers).max() + 1.6 * pin_radius, -0.05 * self.cup.inside
         mount = self._bore_mounting(abs(centers).min() - pin_radius, 3 * plate_top, plate_top, 0.3 * plate_radius)
         pins = tuple(
@@ -197,15 +148,17 @@ class Generator:
         return complex(center * (first_root(gaps, 1, 0.8, rounds=2) or 1))
 
     def _bore_mounting(self, room: float, bottom: float, top: float, usual: float) -> Mounting:
-        return bore_mounting(FeatureLimits("wave_generator", self.keys, room, bottom, top, self.module), usual)
+        limits = FeatureLimits("wave_generator", self.keys, room, bottom, top, self.module, self.play)
+        return bore_mounting(limits, usual)
 
     def _with_rolling_bodies(
         self, carrier: Part, name: str, radius: float, seat: float, width: float, places: list[tuple[complex, float]]
     ) -> list[Body]:
         """The carrier with a roller or disc at each place (center, z).
 
-        They have no play on their seats, since any play would reduce the amplitude of the wave.
+        They have only the play on their seats that the design asks for, since it reduces the amplitude of the wave.
         """
+        seat += self.play / 2
         values = {"outer_diameter": 2 * radius, "bore": 2 * seat, "face_width": width}
         wheel = Part(name, tube(radius, 0, width, seat), self.tolerance, values)
         bodies = [Body(f"{name}_{i}", wheel, carried(turning(1), *place)) for i, place in enumerate(places, 1)]

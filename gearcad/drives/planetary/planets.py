@@ -1,4 +1,4 @@
-"""The parts of a planetary stage that are more than one gear: the carrier, and stepped planets."""
+"""The planets of a stage. A stepped one is two gears in one piece."""
 
 import math
 from dataclasses import replace
@@ -6,48 +6,15 @@ from string import ascii_lowercase
 
 from gearcad.analysis.planetary import Stage
 from gearcad.drives.planetary.stage import Train
-from gearcad.geometry.arrays import Matrices, PlanePoints, rotation, transform, translation
-from gearcad.geometry.shape import Feature, Shape, tube
+from gearcad.geometry.arrays import Matrices, rotation, transform, translation
+from gearcad.geometry.shape import Shape
 from gearcad.geometry.surface import Patch
 from gearcad.keys.features import GearFeatures
 from gearcad.model import Part
 from gearcad.parts.feature_limits import FeatureLimits
-from gearcad.parts.features import bore_mounting
 from gearcad.parts.wheels import CylindricalGear
 
-SECOND_SUN = 3  # its place in the teeth of two stages
-_SIDE_GAP = 0.5  # modules between a gear and the carrier beside it
-_RIM = 1.5  # pin radii from the pins' axes to the edge of the carrier's plate
-_PLATE, _THINNEST_PLATE = 0.7, 2  # the plate's thickness in pin radii, and its least in modules
 _NECK_RELIEF = 0.1  # modules by which the neck of a stepped planet lies under the smaller root circle
-
-
-def carrier_part(
-    train: Train, name: str, distance: float, centers: PlanePoints, pin: float, top: float, module: float, stub: float
-) -> tuple[Part, float]:
-    """A plate under the gears, with pins of radius `pin` up to the height `top`; and the height of its underside.
-
-    `stub` is the radius of a shaft under the plate that drives a second sun, or 0.
-    """
-    rim, upper = distance + _RIM * pin, -_SIDE_GAP * module
-    bottom = upper - max(_PLATE * pin, _THINNEST_PLATE * module)
-    limits = FeatureLimits(name, train.tables[name], max(distance - pin, 0.0), bottom, upper, module)
-    if stub:
-        limits.refuse(list(GearFeatures.model_fields), "a carrier that drives the second sun through its stub")
-    bore = bore_mounting(limits)
-    pins = [Feature(tube(pin, (bottom + upper) / 2, top), translation(at.real, at.imag), adds=True) for at in centers]
-    corners = [(rim, bottom), (rim, upper), *(bore.corners or [(0.0, upper), (0.0, bottom)])]
-    if stub:
-        end = bottom - _SIDE_GAP * module - train.widths[SECOND_SUN]
-        corners[-1:] = [(0.0, end), (stub, end), (stub, bottom)]
-    values = {
-        "outer_diameter": 2 * rim,
-        "pin_diameter": 2 * pin,
-        "pins": len(centers),
-        "plate_thickness": upper - bottom,
-        **bore.values,
-    }
-    return Part(name, Shape(None, tuple(corners), (*pins, *bore.features)), train.tolerance, values), bottom
 
 
 def planet_parts(

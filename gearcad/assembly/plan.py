@@ -1,0 +1,87 @@
+"""Find the steps by which a drive goes together.
+
+The steps that the kind gives are verified first. What they leave in pieces is taken apart in thought: one
+piece after another is drawn off the rest, by the first motion that nothing blocks. Read backward, those
+are the remaining steps. Drawing a piece off never blocks another, so the order of the trials does not
+decide whether a way is found. Ways in which several pieces move at once are not tried.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from gearcad.assembly.paths import Paths
+from gearcad.assembly.ways import ways
+from gearcad.clearance.gap_meters import GapMeters
+from gearcad.clearance.result import AssemblyPlan, CheckResult, Verdict
+from gearcad.model import AssemblyStep, Body, Group, Mechanism, Notice, joined_groups
+
+
+def plan_assembly(mechanism: Mechanism, meters: GapMeters, result: CheckResult) -> AssemblyPlan:
+    overlapping = {frozenset(pair.bodies) for pair in result.pairs if pair.verdict == Verdict.INTERFERENCE}
+    paths = Paths(mechanism, meters, overlapping)
+    groups: dict[str, Group] = {body.name: (body.name,) for body in mechanism.bodies}
+    for step, moving, still in joined_groups(mechanism.assembly):
+        if obstacle := paths.obstacle(step, moving, still):
+            return _without_way(mechanism, *obstacle)
+        groups |= dict.fromkeys(moving + still, still + moving)
+
+    pieces, found = _in_order_of_removal(mechanism, groups.values()), []
+    while len(pieces) > 1:
+        removal = next(_removals(mechanism, paths, pieces), None)
+        if removal is None:
+            step = next(_trials(mechanism, paths, pieces[0], pieces))
+            obstacle = paths.obstacle(step, pieces[0], _names(pieces[1:]))
+            return _without_way(mechanism, *(obstacle or (step.body, step.onto)))
+        pieces.remove(removal[0])
+        found.append(removal[1])
+    return AssemblyPlan([*mechanism.assembly, *found[::-1]])
+
+
+def _names(pieces: Iterable[Group]) -> list[str]:
+    return [name for piece in pieces for name in piece]
+
+
+def _in_order_of_removal(mechanism: Mechanism, groups: Iterable[Group]) -> list[Group]:
+    """Single parts come off before those of which there are many. Last is the base, which holds the most others."""
+    pieces = list(dict.fromkeys(groups))[::-1]
+    copies = Counter(body.part for body in mechanism.bodies)
+    fits = Counter(name for pair in mechanism.pairs if pair.fit for name in (pair.first, pair.second))
+    base = max(pieces[::-1], key=lambda piece: (len(piece), fits[piece[0]]))
+    return sorted(pieces, key=lambda piece: (piece == base, copies[mechanism.body(piece[0]).part] > 1))
+
+
+def _removals(mechanism: Mechanism, paths: Paths, pieces: list[Group]) -> Iterator[tuple[Group, AssemblyStep]]:
+    """Each piece that can be drawn off the others, with the step that puts it back."""
+    for piece in pieces:
+        rest = _names(each for each in pieces if each != piece)
+        for step in _trials(mechanism, paths, piece, pieces):
+            if not paths.obstacle(step, piece, rest):
+                yield piece, step
+
+
+def _trials(mechanism: Mechanism, paths: Paths, piece: Group, pieces: list[Group]) -> Iterator[AssemblyStep]:
+    """The ways onto the nearest mate. Of several, that is the one that is drawn off last."""
+    rest = _names(each for each in pieces if each != piece)
+    rank = {name: i for i, name in enumerate(rest)}
+    couples = [(pair.first, pair.second)[::sense] for pair in mechanism.pairs for sense in (1, -1)]
+    mates = [(own, other) for own, other in couples if own in piece and other in rank]
+    own, other = max(mates, key=lambda couple: rank[couple[1]], default=(piece[0], rest[-1]))
+    centers = paths.corners[own].mean(axis=0), paths.corners[other].mean(axis=0)
+    return ways(mechanism.body(own), mechanism.body(other), centers, mechanism.module)
+
+
+def _without_way(mechanism: Mechanism, name: str, obstacle: str) -> AssemblyPlan:
+    bodies = mechanism.body(name), mechanism.body(obstacle)
+    message = f"No way was found to put in the {name}: the {obstacle} is in its way. {_remedy(mechanism, bodies)}"
+    return AssemblyPlan([], [Notice("cannot_be_assembled", message)])
+
+
+def _remedy(mechanism: Mechanism, bodies: tuple[Body, Body]) -> str:
+    rows = [row for body in bodies for row in body.part.shape.tooth_rows]
+    rings = [body.name for body in mechanism.bodies if any(row.internal for row in body.part.shape.tooth_rows)]
+    if rings and any(row.turns_back for row in rows):
+        return (
+            f"Herringbone teeth neither slide nor screw into mesh. Split the {' and the '.join(rings)} at mid-face, "
+            "and screw the halves on from both sides; or print the drive in place; or use plain helical teeth."
+        )
+    return f"Make the {bodies[0].name} or the {bodies[1].name} in two pieces, or print the drive in place."

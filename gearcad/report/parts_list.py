@@ -1,0 +1,75 @@
+"""The parts of a drive and its assembly in words, in the same way for the terminal, the page and the CSV file."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from gearcad.report.formatting import figure, label, unit_of
+from gearcad.report.record import Record
+
+_MOST_COLUMNS = 6  # With more parts than this, only those with teeth get a column on the data sheet.
+_VERBS = {"slide": "Slide", "screw": "Screw", "flex": "Spring"}
+_AXES = "XYZ"
+
+
+def in_columns(record: Record) -> dict[str, Record]:
+    """The values of the parts that get a column on the data sheet."""
+    parts = {name: part["values"] for name, part in record["parts"].items()}
+    if len(parts) > _MOST_COLUMNS and record["ends"]:
+        return {name: values for name, values in parts.items() if "teeth" in values}
+    return parts
+
+
+def bill_table(record: Record) -> tuple[list[str], list[list[object]]]:
+    """The headers and the rows of the bill of materials. Sizes are given for the parts that have no column."""
+    columns, rows = in_columns(record), []
+    for row in record["bill_of_materials"]:
+        name = row["part"]
+        sizes = "" if name in columns or row["bought"] else _in_a_line(record["parts"][name]["values"])
+        rows.append([name, row["count"], row["bought"] or "", sizes])
+    return ["part", "count", "bought", "sizes"], rows
+
+
+def needs_bill(record: Record) -> bool:
+    """Whether the bill of materials says more than the columns of the data sheet do."""
+    return any(bought or sizes for _, _, bought, sizes in bill_table(record)[1])
+
+
+def _in_a_line(values: Record) -> str:
+    """Lengths are given without their unit."""
+    units = {key: "" if unit_of(key) == "mm" else unit_of(key) for key in values}
+    return "; ".join(f"{label(key).lower()} {figure(value)} {units[key]}".strip() for key, value in values.items())
+
+
+class Stage(NamedTuple):
+    """Steps that follow each other and are alike, such as those of a set of screws."""
+
+    text: str
+    steps: Sequence[Record]
+
+
+def assembly_stages(record: Record) -> list[Stage]:
+    bodies = record["poses"][0]["bodies"]
+
+    def likeness(step: Record) -> tuple[str, str, str]:
+        return bodies[step["body"]]["part"], bodies[step["onto"]]["part"], step["how"]
+
+    stages = []
+    for (part, onto, how), alike in groupby(record.get("assembly_steps", ()), likeness):
+        steps = list(alike)
+        what = f"{len(steps)} × {part}" if len(steps) > 1 else steps[0]["body"]
+        stages.append(Stage(f"{_VERBS[how]} {what} onto {onto}{_way(steps)}.", steps))
+    return stages
+
+
+def _way(steps: Sequence[Record]) -> str:
+    directions = {tuple(step["direction"]) for step in steps}
+    if len(directions) > 1:
+        return ", each along its own axis"
+    (direction,), step = directions, steps[0]
+    along = f"({', '.join(f'{each:.3g}' for each in direction)})"
+    if abs(value := max(direction, key=abs)) == 1:
+        along = ("+" if value > 0 else "-") + _AXES[direction.index(value)]
+    if "lead" in step:
+        return f", along {along}, turning it with its helix"
+    return f", along {along}" + (", and then obliquely into its place" if "via" in step else "")
