@@ -7,6 +7,8 @@ adds what a user may get wrong, or a key from anywhere in its range. It may be r
 import math
 from random import Random
 
+from casings import CASED_DRAWS
+
 from gearcad.drives import KINDS
 from gearcad.keys.advice import changed
 from gearcad.keys.rules import Number, all_rules
@@ -229,15 +231,15 @@ DRAWS = {
         *(involute, novikov, harmonic, precession, precession_2kh, planetary),
         *(khv, cycloid, crossed_helical, worm, bevel, hypoid, imported),
     )
-}
+} | CASED_DRAWS
 
 
 def draw(kind: str, random: Random) -> tuple[dict, bool]:
     """A design, and whether it is an ordinary one."""
     strained = random.random() < 0.6
     keys = DRAWS[kind](random, strained)
-    if strained and kind != "imported" and random.random() < 0.6:
-        keys = changed(keys, _anywhere_in_range(kind, random))
+    if strained and kind != "imported" and random.random() < (0.2 if kind in CASED_DRAWS else 0.6):
+        keys = changed(keys, _anywhere_in_range(kind.removeprefix("cased "), random))
     return keys, not strained
 
 

@@ -2,8 +2,9 @@
 
 An ordinary design must build and pass its check. Any other may be refused, within two seconds; then the first value
 that is offered is judged in its place. What builds must give STEP files that come back as valid solids, closed STL
-files of the same volumes whose sections do not cross, and gaps that those STL files confirm. Results are appended to
-a log, so a stopped run resumes; --again repeats the designs that failed, and --kinds picks some kinds.
+files of the same volumes whose sections do not cross, and gaps that those STL files confirm. The bodies are put
+together by the steps of the report, and shaken in their casing if they have one. Results are appended to a
+log, so a stopped run resumes; --again repeats the designs that failed, and --kinds picks some kinds.
 """
 
 import argparse
@@ -39,7 +40,7 @@ def judge(job: tuple[str, int, int]) -> dict:
     try:
         with tempfile.TemporaryDirectory() as scratch:
             keys = from_files(keys, Path(scratch)) if kind == "imported" else keys
-            entry |= outcome(kind, keys, Path(scratch), random)
+            entry |= outcome(kind.removeprefix("cased "), keys, Path(scratch), random)
         assert not ordinary or entry["result"] in ("clear", "touching", "built"), f"an ordinary design: {entry}"
     except Exception:
         entry |= {"result": "FAILED", "why": traceback.format_exc(limit=-2)}
@@ -75,6 +76,7 @@ def from_files(keys: dict, scratch: Path) -> dict:
 def confirmed(drive, scratch: Path, random: Random) -> str:
     """The verdict, once the files have borne it out."""
     from brute_force import Files, assert_verdict_holds
+    from workbench import assert_works_as_a_machine
 
     if sum(part.geometry.facet_count(part.tolerance) for part in drive.parts.values()) > MOST_FACETS:
         return "large"
@@ -83,6 +85,10 @@ def confirmed(drive, scratch: Path, random: Random) -> str:
         return "built"
     assert "contact_ratio" in files.report["values"] or not all(part.exact for part in drive.parts.values())
     assert_verdict_holds(files, random)
+    assert_works_as_a_machine(files)
+    if drive.design.get("casing"):  # whatever else fails, the casing's own parts must not
+        assert not any(pair["fit"] and pair["verdict"] == "interference" for pair in files.report["check"]["pairs"])
+        assert files.report["assembly_steps"] or drive.design.get("herringbone"), files.report["warnings"]
     return files.report["check"]["verdict"]
 
 

@@ -21,15 +21,18 @@ class Files:
     """The STL bodies of a build, which move as the drive does."""
 
     def __init__(self, drive, folder):
-        self.mechanism, self.solids = layout_of(drive).mechanism, {}
+        self.mechanism, self.solids, self.assembled = layout_of(drive).mechanism, {}, {}
         self.report = json.loads((folder / "report.json").read_text())
         for name, part in self.report["parts"].items():
-            for state in ("", "bent_")[: 1 + ("bent_stl" in part["files"])][::-1]:
-                mesh = trimesh.load_mesh(folder / part["files"][f"{state}stl"])
+            meshes = {}
+            for state in ("", "bent_")[: 1 + ("bent_stl" in part["files"])]:
+                mesh = meshes[state] = trimesh.load_mesh(folder / part["files"][f"{state}stl"])
                 if f"{state}step" in part["files"]:
                     assert_sound(oracles.imported(folder / part["files"][f"{state}step"]), mesh, name)
                 assert not crossed_sections(mesh), f"the {name} crosses itself"
-            self.solids[name] = as_manifold(mesh.vertices, mesh.faces)
+            self.assembled[name] = self.solids[name] = as_manifold(mesh.vertices, mesh.faces)
+            if any(body.bend and body.part.name == name for body in self.mechanism.bodies):  # `posed` bends it
+                self.solids[name] = as_manifold(meshes[""].vertices, meshes[""].faces)
 
     def posed(self, name, angle, slip=0.0):
         body = self.mechanism.body(name)

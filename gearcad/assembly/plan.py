@@ -60,14 +60,26 @@ def _removals(mechanism: Mechanism, paths: Paths, pieces: list[Group]) -> Iterat
 
 
 def _trials(mechanism: Mechanism, paths: Paths, piece: Group, pieces: list[Group]) -> Iterator[AssemblyStep]:
-    """The ways onto the nearest mate. Of several, that is the one that is drawn off last."""
-    rest = _names(each for each in pieces if each != piece)
-    rank = {name: i for i, name in enumerate(rest)}
-    couples = [(pair.first, pair.second)[::sense] for pair in mechanism.pairs for sense in (1, -1)]
-    mates = [(own, other) for own, other in couples if own in piece and other in rank]
-    own, other = max(mates, key=lambda couple: rank[couple[1]], default=(piece[0], rest[-1]))
-    centers = paths.corners[own].mean(axis=0), paths.corners[other].mean(axis=0)
-    return ways(mechanism.body(own), mechanism.body(other), centers, mechanism.module)
+    """The ways onto what holds the piece, and then those into mesh with one of its mates.
+
+    What holds it is the neighbor that is drawn off last. A single part is preferred to one of many.
+    """
+    rank = {name: i for i, name in enumerate(_names(each for each in pieces if each != piece))}
+    copies = Counter(body.part for body in mechanism.bodies)
+    couples = [(pair.first, pair.second, pair.fit) for pair in mechanism.pairs]
+    couples += [(second, first, fit) for first, second, fit in couples]
+    neighbors = [(own, other, fit) for own, other, fit in couples if own in piece and other in rank]
+    neighbors.sort(key=lambda each: (copies[mechanism.body(each[1]).part] > 1, -rank[each[1]]))
+    holder = neighbors[0][:2] if neighbors else (piece[0], list(rank)[-1])
+    mate = next(((own, other) for own, other, fit in neighbors if not fit), holder)
+
+    tried = set()
+    for own, other in (holder, mate):
+        centers = paths.corners[own].mean(axis=0), paths.corners[other].mean(axis=0)
+        for step in ways(mechanism.body(own), mechanism.body(other), centers, mechanism.module):
+            if (motion := (step.direction, step.via, step.twist)) not in tried:
+                tried.add(motion)
+                yield step
 
 
 def _without_way(mechanism: Mechanism, name: str, obstacle: str) -> AssemblyPlan:

@@ -5,7 +5,7 @@ import numpy as np
 from gearcad.casing.core import COVER, Core, CoverEnd
 from gearcad.geometry.arrays import rotation, translation
 from gearcad.geometry.rounding import round_down, round_up
-from gearcad.hardware.bearing_seats import BearingSet, choose_bearing, placed
+from gearcad.hardware.bearing_seats import BearingSet, choose_bearing, located, placed
 from gearcad.hardware.kit import Kit, moved
 from gearcad.hardware.shafts import with_stub
 from gearcad.parts.motions import turning
@@ -20,7 +20,7 @@ def input_end(kit: Kit, core: Core, wall: float, highest_face: float) -> CoverEn
 
     def held(bearing: Bearing) -> BearingSet:
         if core.pilot_room:
-            return BearingSet(kit, bearing, lip=wall)
+            return located(kit, bearing, wall)
         return BearingSet(kit, bearing, span=2 * bearing.width + round_up(_RIB * bearing.outside, 1))
 
     def fault(bearing: Bearing) -> str:
@@ -29,7 +29,7 @@ def input_end(kit: Kit, core: Core, wall: float, highest_face: float) -> CoverEn
             return f"needs too thick a shaft: parts must pass over it, which leaves {2 * core.input_limit:g} mm"
         if bearings.seat_radius > core.widest_opening:
             return f"is too large for the cover, which has room for {2 * core.widest_opening - kit.play:.4g} mm"
-        return bearings.ring_fault() if bearings.lip else ""
+        return ""
 
     sizes = [share * 2 * core.radius for share in _BEARING_SIZES]
     bearings = held(choose_bearing(kit, "casing.input_bearing", fault, sizes))

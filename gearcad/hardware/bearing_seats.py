@@ -44,11 +44,11 @@ def choose_bearing(kit: Kit, key: str, fault: Fault, wanted: Sequence[float], *r
         bearing = bearing_of(given)
         if not (problem := fault(bearing)):
             return bearing
-        nearest = _fitting(fault, bearing.bore, bearing.outside)[:2]
+        nearest = _fitting(fault, bearing.bore, bearing.outside)[:1] + _fitting(fault, *wanted)[:1]
         others = *(Change({key: each.as_key}) for each in nearest), *remedies, Change({key: None}), *kit.larger
         raise Infeasible(key, f"{written(given)}{_sizes_of(bearing)} {problem}", *others)
     if not (fitting := _fitting(fault, *wanted)):
-        raise kit.too_small(f"any {key}", *remedies)
+        raise kit.too_small(f"any bearing as its {key}", *remedies)
     return note_bearing(kit, key, fitting[0])
 
 
@@ -179,12 +179,6 @@ class BearingSet:
         """Where the housing's bore must begin. That of a located bearing has room for its ring."""
         return -round_up(self.bore_ring.length) if self.lip else 0.0
 
-    def ring_fault(self) -> str:
-        """Why this bearing cannot be located by a ring in its bore, or ""."""
-        if self.bore_ring.reach < self.bearing.bore / 2 + max(self.bearing.race, self.bearing.shoulder + _LUG_GAP):
-            return "is too thin: the lugs of the ring in its bore would rub on the shaft's shoulder"
-        return ""
-
     def journal(self) -> list[Corner]:
         """The shaft's contour, from the edge of its shoulder to the end of the journal."""
         z = self.length + self.washer
@@ -230,6 +224,13 @@ class BearingSet:
             steps += _add_each(self.kit, washer, frames, self.length, shafts, -1, "slide")
         ring = ring_part(self.kit, f"{name}_ring", self.ring)
         return steps + _add_each(self.kit, ring, frames, self.length + self.washer, shafts, -1, "flex")
+
+
+def located(kit: Kit, bearing: Bearing, lip: float) -> BearingSet:
+    """One located bearing. If it is so thin that the lugs of the ring in its bore would rub, a pair takes its place."""
+    if bore_ring(bearing.outside).reach >= bearing.bore / 2 + max(bearing.race, bearing.shoulder + _LUG_GAP):
+        return BearingSet(kit, bearing, lip=lip)
+    return BearingSet(kit, bearing, span=2 * bearing.width + round_up(lip, 1))
 
 
 def _add_each(

@@ -11,10 +11,11 @@ from gearcad.geometry.rounding import round_up
 _SCREW_LENGTHS = (3, 4, 5, 6, 8, 10, 12, 14, 16, *range(20, 85, 5), *range(90, 170, 10), *range(180, 320, 20))
 _DOWEL_LENGTHS = (3, 4, 5, *range(6, 34, 2), *range(35, 105, 5))
 # The shortest and the longest dowel pin of each diameter.
-DOWELS: dict[float, tuple[int, int]] = {
+DOWELS: dict[float, tuple[float, float]] = {
     **{1: (3, 10), 1.5: (4, 16), 2: (5, 20), 2.5: (6, 24), 3: (8, 30), 4: (10, 40), 5: (12, 50), 6: (14, 60)},
     **{8: (18, 80), 10: (22, 100), 12: (26, 100), 16: (40, 100), 20: (50, 100)},
 }
+_MOST_EXCESS = 1.3  # A stock pin is not taken if it is so many times as long as it need be, and 4 mm more.
 _NOISE = 1e-6
 
 
@@ -70,8 +71,9 @@ def dowel_diameters(largest: float) -> list[float]:
 
 
 def dowel_length(diameter: float, least: float) -> float:
-    """The shortest stock length that is at least `least`; or whole millimeters, if there is none."""
+    """The shortest stock length that is at least `least`; or whole millimeters, if none is near."""
     shortest, longest = DOWELS.get(diameter, (0, 0))
+    longest = min(longest, _MOST_EXCESS * least + 4)
     stock = (length for length in _DOWEL_LENGTHS if max(shortest, least - _NOISE) <= length <= longest)
     return next(stock, round_up(least, 1))
 

@@ -94,10 +94,13 @@ def _flexible_bearing(kit: Kit, generator: Generator) -> Bearing:
 
 def _cam_ring(kit: Kit, bearing: Bearing, major: float, minor: float) -> RetainingRing:
     """The largest ring for a round end of the cam that holds the inner race, and clears the outer one or the cup."""
-    rings = [shaft_ring(size) for size in reversed(SHAFT_SIZES) if size < 2 * minor]
+    sizes = *reversed(SHAFT_SIZES), round_down(2 * minor - 0.1, 1)  # the last ring is made to order
+    rings = [shaft_ring(size) for size in sizes if 0 < size < 2 * minor]
     inside_cup = minor + bearing.section
     for limit in (inside_cup - bearing.race, inside_cup - kit.gap / 2):
-        if fitting := [ring for ring in rings if major + bearing.shoulder / 2 <= ring.reach <= limit]:
+        if fitting := [
+            ring for ring in rings if major + min(bearing.shoulder, THINNEST_WALL) / 2 <= ring.reach <= limit
+        ]:
             return fitting[0]
     problem = f"a bearing of {bearing.sizes} is too thin for a retaining ring on its cam"
     raise Infeasible(_KEY, problem, Change({_KEY: "6808"}), *kit.larger, code="ring")
@@ -108,13 +111,13 @@ def with_rollers(kit: Kit, generator: Generator) -> BorneGenerator:
     cup, angle = generator.cup, math.radians(kit.sheet.resolved["generator_angle"])
 
     def fault(bearing: Bearing) -> str:
-        radius = max(bearing.outside / 2, shaft_ring(bearing.bore).reach)
-        apart = (cup.inside - bearing.outside / 2) * (math.sin(angle) if angle else 1)
+        radius = bearing.outside / 2
+        apart = (cup.inside - radius) * (math.sin(angle) if angle else 1)
         if bearing.width > cup.face_width:
             return f"is wider than the teeth, which have a face_width of {cup.face_width:g} mm"
         if radius + kit.gap / 2 > apart or bearing.outside > 0.9 * cup.inside:
             return "is too large for a roller: it would touch the next one"
-        if radius > bearing.outside / 2 - kit.gap / 2:
+        if shaft_ring(bearing.bore).reach > radius - kit.gap / 2:
             return "is too thin for a roller: its retaining ring would touch the cup"
         return ""
 

@@ -19,9 +19,9 @@ from gearcad.drives.harmonic.sizing import completed
 from gearcad.drives.harmonic.teeth import circular_spline, flexspline_teeth, solved_teeth
 from gearcad.drives.layout import Layout, usual_advice
 from gearcad.drives.sizing.pitch import confirm_length
-from gearcad.errors import Change, Infeasible, Remedy, Vary
+from gearcad.errors import Change, Infeasible, Remedy
 from gearcad.geometry.bending import Wave
-from gearcad.geometry.rounding import significant
+from gearcad.geometry.rounding import round_up, significant
 from gearcad.geometry.shape import Shape
 from gearcad.hardware.kit import DOWN, UP, Kit
 from gearcad.model import AssemblyStep, Body, Mechanism, Pair, Part, Vector
@@ -98,10 +98,14 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
 
 
 def _larger(keys: HarmonicKeys, sheet: DataSheet) -> list[Remedy]:
-    """The ways to make the drive larger, by whichever key gave its size."""
-    if getattr(sheet.keys, "inner_diameter", None):
-        return [Vary("inner_diameter", keys.inner_diameter, 100.0)]
-    return [Vary("module", keys.module, keys.module + 80 / keys.teeth[0]), Change({"wave_generator.bearing": "6808"})]
+    """The ways to make the drive larger, by whichever key gave its size. Each is one trial, since solving is slow."""
+    if dict(sheet.keys)["inner_diameter"]:
+        return [Change({"inner_diameter": bore}) for bore in (50, 100) if bore > (keys.inner_diameter or 0)]
+    modules = [round_up(bore / keys.teeth[0], 0.1) for bore in (50, 100)]
+    return [
+        *(Change({"module": each}) for each in modules if each > keys.module),
+        Change({"wave_generator.bearing": "6808"}),
+    ]
 
 
 def _onto_hub(body: Body) -> Vector:

@@ -72,7 +72,7 @@ def _with_thick_tips(keys: HarmonicKeys, problem: Problem, least: float) -> Harm
         asked += wanted - thinnest + _TIP_MARGIN
     reached = math.floor(1e3 * keys.module * thinnest) / 1e3
     reason = f"{least:g} mm cannot be kept: the thinnest tip of these teeth is {reached:g} mm"
-    remedies = Change(dict.fromkeys(("addendum", "tip_rise"))), Change({"least_tip_thickness": reached})
+    remedies = Change(dict.fromkeys(("addendum", "tip_rise"))), Change({"least_tip_thickness": max(reached, 0) or None})
     raise Infeasible("least_tip_thickness", reason, *remedies, Change({"least_tip_thickness": None}))
 
 

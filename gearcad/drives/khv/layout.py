@@ -15,7 +15,7 @@ from gearcad.drives.orbiting.eccentric import ECCENTRIC, disc_pack, disc_width
 from gearcad.drives.sizing.pitch import given_module, required_module
 from gearcad.drives.sizing.ratio import orbiting_teeth
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
-from gearcad.geometry.rounding import round_up
+from gearcad.geometry.rounding import round_up, significant
 from gearcad.hardware.kit import UP, Kit
 from gearcad.keys.gears import face_widths
 from gearcad.model import AssemblyStep, Body, Mechanism, Pair
@@ -67,7 +67,7 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
         "tooth_thinning": thinning,
         "backlash": keys.backlash,
     }
-    kit = Kit(sheet, tolerance, [Vary("module", module, module + 100 / z2)])
+    kit = Kit(sheet, tolerance, [Vary("module", module, significant(module + 100 / z2, 2))])
     bodies, fits = (_in_casing if keys.casing else _without_casing)(keys, kit, disc, Body("ring", ring, turning(0)))
     mechanism = Mechanism(
         bodies,

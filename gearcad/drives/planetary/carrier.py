@@ -1,7 +1,7 @@
 """The carrier of a drive with no casing: one plate under the gears, with the planets' pins."""
 
 from gearcad.drives.planetary.bearings import planet_bearings
-from gearcad.drives.planetary.mounting import Mounted
+from gearcad.drives.planetary.mounting import Mounted, into_mesh
 from gearcad.drives.planetary.stage import Train
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.arrays import translation
@@ -34,6 +34,10 @@ def with_open_carriers(kit: Kit, train: Train, stages: list[Mounted], in_series:
     for second in others:
         height = bottom - _SIDE_GAP * train.modules[0] - second.top - room
         lower, _ = _with_carrier(kit, train, second, (None, 0.0), height)
+        if not train.herringbone:  # This stage is put together by itself, and then goes under the first one.
+            planets = [] if kit.given("second_planet.bearing") else second.planets
+            kit.steps += [AssemblyStep(planet.name, second.carrier, DOWN) for planet in planets]
+            kit.steps += [into_mesh(body, second.carrier, DOWN) for body in second.central]
         bodies += lower
         pairs += [Pair(first.carrier, body.name, fit=True) for body in lower]
     return bodies, pairs

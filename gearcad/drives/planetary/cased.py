@@ -13,7 +13,7 @@ import numpy as np
 from gearcad.casing.core import FRAME, Core, Recess, Ring, screw_for
 from gearcad.casing.housing import encase
 from gearcad.drives.planetary.bearings import PlanetBearings, planet_bearings
-from gearcad.drives.planetary.mounting import Mounted
+from gearcad.drives.planetary.mounting import Mounted, into_mesh
 from gearcad.errors import Change
 from gearcad.geometry.arrays import PlanePoints, translation
 from gearcad.geometry.rounding import round_down, round_up
@@ -54,11 +54,6 @@ class _Carried:
 
 def in_casing(kit: Kit, stages: list[Mounted]) -> list[Body]:
     """The planets. The kit gets all other bodies."""
-    twists = {body.name: body.part.shape.tooth_rows[0].twist for stage in stages for body in stage.central}
-
-    def into_mesh(name: str, onto: str) -> AssemblyStep:
-        return AssemblyStep(name, onto, UP, "screw" if twists[name] else "slide", twist=twists[name])
-
     first = last = _on_carrier(kit, stages[0], "second_sun" if stages[1:] else _OUTPUT)
     rings, planets, steps = [first.ring], list(first.stage.planets), []
     radius = max(round_up(stage.central[1].part.values["root_diameter"] / 2) for stage in stages)
@@ -67,10 +62,13 @@ def in_casing(kit: Kit, stages: list[Mounted]) -> list[Body]:
         kit.bodies.append(_sun_shaft(kit, last, first.flange).body(kit))
         rings += [_spacer(kit, first.ring.top, last.ring.bottom, radius), last.ring]
         planets += last.stage.planets
-        steps += [into_mesh("second_ring", FRAME), AssemblyStep("spacer_ring", "second_ring", UP)]
-        steps.append(into_mesh("second_sun", last.stage.carrier))
+        steps += [into_mesh(last.ring.body, FRAME, UP), AssemblyStep("spacer_ring", "second_ring", UP)]
+        steps.append(into_mesh(last.sun, last.stage.carrier, UP))
 
-    steps += [into_mesh("ring", "spacer_ring" if stages[1:] else FRAME), into_mesh("sun", "carrier")]
+    steps += [
+        into_mesh(first.ring.body, "spacer_ring" if stages[1:] else FRAME, UP),
+        into_mesh(first.sun, "carrier", UP),
+    ]
     sun = _sun_shaft(kit, first, Shaft("sun", 1, []))
     core = Core(
         rings,

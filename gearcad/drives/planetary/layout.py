@@ -19,6 +19,7 @@ from gearcad.drives.planetary.speeds import shaft_speeds
 from gearcad.drives.planetary.stage import Train, cut_gears
 from gearcad.errors import Infeasible, Vary
 from gearcad.geometry.arrays import Array
+from gearcad.geometry.rounding import significant
 from gearcad.hardware.kit import Kit
 from gearcad.keys.gears import face_widths
 from gearcad.keys.per_gear import each, open_entries, resolved
@@ -96,7 +97,9 @@ def _cut_stage(
 
 def _mechanism(keys: PlanetaryKeys, train: Train, stages: list[Mounted], output: str) -> Mechanism:
     module, ring_teeth = min(train.modules), max(gear.teeth for gear in train.gears)
-    larger = [] if isinstance(keys.module, tuple) else [Vary("module", module, module + 100 / ring_teeth)]
+    larger = (
+        [] if isinstance(keys.module, tuple) else [Vary("module", module, significant(module + 100 / ring_teeth, 2))]
+    )
     kit, pairs = Kit(train.sheet, train.tolerance, larger), [pair for stage in stages for pair in stage.pairs]
     if keys.casing:
         bodies, output = in_casing(kit, stages), "output_shaft"

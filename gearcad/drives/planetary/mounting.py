@@ -11,7 +11,7 @@ from gearcad.analysis.planetary import Mesh, Stage
 from gearcad.drives.planetary.planets import planet_parts
 from gearcad.drives.planetary.stage import Train
 from gearcad.geometry.arrays import Array, PlanePoints
-from gearcad.model import Body, Pair
+from gearcad.model import AssemblyStep, Body, Pair, Vector
 from gearcad.parts.motions import carried, lifted, turning
 from gearcad.parts.wheels import CylindricalGear
 
@@ -41,6 +41,12 @@ class Mounted:
             [replace(body, pose=lifted(body.pose, height)) for body in each] for each in (self.central, self.planets)
         )
         return replace(self, central=central, planets=planets, bottom=self.bottom + height, top=self.top + height)
+
+
+def into_mesh(gear: Body, onto: str, direction: Vector) -> AssemblyStep:
+    """The step that puts a sun or a ring along the axis into mesh. A helical one is screwed in."""
+    twist = gear.part.shape.tooth_rows[0].twist
+    return AssemblyStep(gear.name, onto, direction, "screw" if twist else "slide", twist=twist)
 
 
 def mount(

@@ -1,4 +1,4 @@
-"""The satellite's bearing on the inclined journal. It lies under a lip at the far face, with a ring in its bore."""
+"""The satellite's bearing on the inclined journal. It lies at the far face, and the hub goes on from there."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from gearcad.drives.precession.sizes import Sizes
 from gearcad.geometry.arrays import rotation
 from gearcad.geometry.rounding import round_down, round_size, round_up
 from gearcad.geometry.shape import Corner, simplified
-from gearcad.hardware.bearing_seats import BearingSet, choose_bearing, groove_radius, placed, refuse_bore
+from gearcad.hardware.bearing_seats import choose_bearing, groove_radius, located, placed, refuse_bore
 from gearcad.hardware.cranks import CRANK, SATELLITE, InclinedCrank
 from gearcad.hardware.kit import THINNEST_WALL, Kit, with_blank
 from gearcad.model import Body
@@ -27,7 +27,8 @@ def inclined_crank(kit: Kit, sizes: Sizes, satellite: Body, widest_seat: float) 
     least_shaft = least_input_radius(kit) if kit.casing else THINNEST_WALL
 
     def crank(bearing: Bearing) -> InclinedCrank:
-        return InclinedCrank(BearingSet(kit, bearing, lip=lip), axis, sizes.faces[1] - lip - bearing.width)
+        bearings = located(kit, bearing, lip)
+        return InclinedCrank(bearings, axis, sizes.faces[1] - bearings.lip - bearings.length)
 
     def fault(bearing: Bearing) -> str:
         bearings = crank(bearing).bearings
@@ -35,7 +36,7 @@ def inclined_crank(kit: Kit, sizes: Sizes, satellite: Body, widest_seat: float) 
             return f"is too large for the satellite, which has room for {2 * widest_seat - kit.play:.4g} mm"
         if crank(bearing).shaft_radius < least_shaft:
             return f"has too small a bore to pass over a shaft of {2 * least_shaft:g} mm, at this nutation_angle"
-        return bearings.ring_fault()
+        return ""
 
     return crank(choose_bearing(kit, "satellite.bearing", fault, [share * root_diameter for share in _BEARING_SIZES]))
 

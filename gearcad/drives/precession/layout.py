@@ -16,6 +16,7 @@ from gearcad.drives.precession.sizes import RING_ADDENDUM, USUAL_ROLLER, Sizes, 
 from gearcad.drives.sizing.ratio import orbiting_teeth
 from gearcad.errors import Change, Infeasible, ProfileFault, Vary
 from gearcad.geometry.arrays import rotation, translation
+from gearcad.geometry.rounding import significant
 from gearcad.geometry.sampling import sample
 from gearcad.geometry.shape import Shape
 from gearcad.hardware.kit import Kit
@@ -47,7 +48,9 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
     plots = _enter_values(keys, sheet, sizes, teeth)
     size_key = "roller_circle_diameter" if has_rollers else "module"
     size = sheet.resolved[size_key]
-    kit = Kit(sheet, sizes.tolerance, [Vary(size_key, size, size * (1 + 100 / sizes.module / keys.teeth[1]))])
+    kit = Kit(
+        sheet, sizes.tolerance, [Vary(size_key, size, significant(size * (1 + 100 / sizes.module / keys.teeth[1]), 2))]
+    )
     satellite = _satellite(keys, sizes, teeth)
     if keys.casing:
         satellite, *others = in_casing(kit, sizes, satellite, wheel)
