@@ -268,6 +268,7 @@ class Mechanism:
     steps: int = 24
     cases: Sequence[MountingError] = ()  # mounting errors; if there are any, the worst gives the result
     input: str | None = None  # the name of the body that drives; None for the first body
+    fit_error: float = 0.0  # the chord error that is fine enough for the fits, if that is coarser than usual
     # The first steps of the assembly, as far as the kind knows them. The others are searched for.
     assembly: Sequence[AssemblyStep] = ()
 

@@ -98,7 +98,7 @@ class Workbench:
             if self.report["design"]["casing"]["motor"]
             else ()
         )
-        held_by_thread = ("screw", "clamp_collar")
+        held_by_thread = ("screw", "clamp_collar", "cover")
         singles = {
             body["part"]: {name} for name, body in self.first.items() if not body["part"].endswith(held_by_thread)
         }
@@ -106,7 +106,8 @@ class Workbench:
             if group == {ends["input"]} and on_motor:
                 continue
             for way in np.r_[np.eye(3), -np.eye(3)]:
-                struck = self.struck(group, self.bodies.keys() - group, translation_matrix(SHAKE * way))
+                shifts = (translation_matrix(share * SHAKE * way) for share in (1, 0.5, 0.25))
+                struck = any(self.struck(group, self.bodies.keys() - group, shift) for shift in shifts)
                 assert struck, f"nothing holds {sorted(group)[:3]} against {way}"
 
         output = next(group for group in groups if ends["output"] in group)

@@ -17,7 +17,7 @@ import numpy as np
 from trimesh import Trimesh
 
 from gearcad.clearance.facets import Facets
-from gearcad.clearance.gap_meters import USUAL, GapMeters
+from gearcad.clearance.gap_meters import GapMeters
 from gearcad.geometry.arrays import (
     Array,
     Matrices,
@@ -35,6 +35,7 @@ from gearcad.model import AssemblyStep, Body, Mechanism
 _EDGE_POINTS = 40  # along an edge that is as long as the whole part
 _SHARP = math.cos(math.radians(20))  # Faces whose normals have a smaller scalar product meet in a sharp edge.
 _DEEPEST = 4.0  # At a pointed corner, a point is set in by at most so many chord errors.
+_CONFIRMED = 200  # So many of the points that cross are tested for lying inside their own body.
 _MOST_TURN = 2 * math.pi  # A gear is not screwed in by more turns than this; a worm goes in from the side.
 
 
@@ -79,7 +80,7 @@ class Paths:
         """The `overlapping` pairs interfere where they stand. The check tells of those, so they are not tested."""
         self._overlapping = overlapping
         self._bodies = {body.name: body for body in mechanism.bodies}
-        self._of_part = cache(lambda part: _Sampled(meters.facets(part, USUAL, False)))
+        self._of_part = cache(lambda part: _Sampled(meters.facets(part, meters.fit_error, False)))
         self._sampled = {name: self._sample(body) for name, body in self._bodies.items()}
         self._poses = {name: body.matrix(0) for name, body in self._bodies.items()}
         self.corners = {name: self._box_corners(name) for name in self._bodies}
@@ -161,9 +162,12 @@ def _frame_along(direction: Points) -> Array:
 
 def _tracks_cross(moving: _Sampled, still: _Sampled, poses: Matrices) -> bool:
     """Whether a point of one mesh passes through the other, between two poses (2, 4, 4) in that one's frame."""
-    points, inward = moving.points
-    points = points + inward * (moving.facets.tolerance + still.facets.tolerance)
+    (points, inward), depth = moving.points, moving.facets.tolerance + still.facets.tolerance
+    points = points + inward * depth
     starts, ends = transform(poses[0], points), transform(poses[1], points)
     low, high = still.facets.box
     near = ((np.minimum(starts, ends) < high) & (np.maximum(starts, ends) > low)).all(axis=1)
-    return bool(near.any()) and still.facets.is_crossed(starts[near], ends[near])
+    crossing = points[near][still.facets.is_crossed(starts[near], ends[near])] if near.any() else points[:0]
+    # Beside a knife edge, a point that is set into its body may come out on the other side. That one does not count.
+    some = crossing[:: len(crossing) // _CONFIRMED + 1]
+    return bool(len(some)) and bool((moving.facets.distance(some, signed=True) < -depth / 2).any())

@@ -23,5 +23,6 @@ Whole bodies, measured on triangle meshes:
 Support:
     outlines           Axial sections, and gears with their tooth spaces filled.
     repeats            Finds pairs that move alike, so that only one is measured.
+    like_fits          The same for fits.
     shading            Gaps all over the teeth, for the colors of the report page.
 """

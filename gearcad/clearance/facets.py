@@ -30,7 +30,7 @@ _MOST_ROUNDS, _MOST_IDLE_ROUNDS = 30, 5
 _FOLLOWED = 48  # triangles from each of two rankings that are divided in each round
 
 _SMALL_PAIR = 3e7  # product of the facet counts below which manifold3d is quick at any reach
-_BENT_POSES = 8  # of a cup's mesh are kept, since bending it is slow
+_BENT_POSES = 2  # of a cup's mesh are kept, since bending it is slow
 _BOUND_VERTICES = 300  # vertices that are measured for an upper bound of the gap
 
 
@@ -77,11 +77,9 @@ class Facets:
             distances[in_box] *= np.where(self.manifold.winding_number(points[in_box]), -1, 1)
         return distances
 
-    def is_crossed(self, starts: Points, ends: Points) -> bool:
-        """Whether any straight track from a start (n, 3) to its end (n, 3) passes through the surface."""
-        return bool(
-            (self._tree.intersect_ray_first(self.vertices, self.faces, starts, ends - starts, 1.0)[0] >= 0).any()
-        )
+    def is_crossed(self, starts: Points, ends: Points) -> Mask:
+        """Whether each straight track from a start (n, 3) to its end (n, 3) passes through the surface."""
+        return self._tree.intersect_ray_first(self.vertices, self.faces, starts, ends - starts, 1.0)[0] >= 0
 
     @cached_property
     def _tree(self) -> igl.AABB:

@@ -100,13 +100,13 @@ def _read_in_motion(meter: MeshGapMeter, angles: Array, cycle: float) -> Measure
 
 def _read_teeth_in_motion(meter: MeshGapMeter, angles: Array, outline: Measurement, cycle: float) -> Measurement:
     """Measure gears whose filled shapes overlap: through the period, and closely about the worst pose."""
-    if _is_still(meter.bodies, angles) or any(body.bend for body in meter.bodies):
+    if is_still(meter.bodies, angles) or any(body.bend for body in meter.bodies):
         return meter.read(np.array([outline.angle]))
     around = meter.read(outline.angle + (np.arange(POSES) / POSES - 0.5) * cycle, refinements=3)
     return min(around, _read_in_motion(meter, angles, cycle), key=lambda measurement: measurement.least)
 
 
-def _is_still(bodies: tuple[Body, Body], angles: Array) -> bool:
+def is_still(bodies: tuple[Body, Body], angles: Array) -> bool:
     return np.ptp(np.linalg.solve(bodies[0].matrix(angles), bodies[1].matrix(angles)), axis=0).max() < _STILL
 
 

@@ -27,6 +27,7 @@ class GapMeters(ToothMeters):
     def __init__(self, mechanism: Mechanism) -> None:
         super().__init__(mechanism)
         self.facets, self.hubs = cache(self._facets), cache(self._hubs)
+        self.fit_error = max(USUAL, mechanism.fit_error / mechanism.module)  # in modules
 
     def meshes(self, pair: Pair, error: float) -> MeshGapMeter:
         """A meter for the pair's meshes, with a chord error of `error` modules."""
@@ -51,6 +52,8 @@ class GapMeters(ToothMeters):
     def _facets(self, part: Part, error: float, filled: bool) -> Facets:
         if filled and (shape := filled_shape(part.shape)):
             part = replace(part, shape=shape)
+        elif filled:
+            return self.facets(part, error, False)
         if not part.exact and (error, filled) != (USUAL, False):
             return self.facets(part, USUAL, False)  # a part from a file has only one mesh
         module = self.mechanism.module

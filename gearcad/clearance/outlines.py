@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from gearcad.geometry.arrays import Array, PlanePoints, Points, xy, xyz
-from gearcad.geometry.shape import Corner, Shape
+from gearcad.geometry.shape import Corner, Shape, polyline
 from gearcad.geometry.surface import Circle, ToothSurface
+from gearcad.model import Body
 
 _PROFILE_U = np.linspace(0, 1, 33)  # where each patch is sampled along the profile
 _FAR = 1e3  # times the size of the teeth: an outline this far away is never the nearest
@@ -76,6 +77,21 @@ def filled_shape(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
     # A blank is closed by a flat face, so it must start just after one.
     start = next((i for i in range(len(corners)) if abs(corners[i][1] - corners[i - 1][1]) < _SAME), None)
     return None if start is None else replace(shape, surface=None, blank=tuple(corners[start:] + corners[:start]))
+
+
+def swept_by_wave(body: Body) -> Body:
+    """A rigid, round body that holds a cup in every stage of its bending. Any other body is returned as it is.
+
+    The bore moves in by the height of the wave, and all that lies outside the bore moves out by it.
+    """
+    if not (wave := body.bend) or not (filled := filled_shape(body.part.shape)):
+        return body
+    bore, amplitude = body.part.shape.corners[-1][0], float(abs(wave.harmonics).sum())
+    corners = []
+    for radius, z in polyline(filled.corners, body.part.tolerance):
+        height = amplitude * max(wave.diaphragm - z, 0) / (wave.diaphragm - wave.middle) * (radius > wave.boss)
+        corners.append((radius + (height if radius > bore + _SAME else -height), z))
+    return replace(body, part=replace(body.part, shape=replace(filled, blank=tuple(corners))), bend=None)
 
 
 def _tip_line(tooth_row: ToothSurface) -> list[Corner]:

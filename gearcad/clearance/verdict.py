@@ -9,9 +9,8 @@ a tooth can slip, clear if the gap is above the uncertainty, and else touching. 
 takes the verdict of its worst pair. A fit counts only if it interferes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -19,7 +18,8 @@ import numpy as np
 from gearcad.clearance.facets import mean_thickness
 from gearcad.clearance.fits import fit_angles, is_steady, read_fit
 from gearcad.clearance.gap_meters import COARSE, FINE, USUAL, GapMeters
-from gearcad.clearance.outlines import is_among_teeth
+from gearcad.clearance.like_fits import REACH, likeness
+from gearcad.clearance.outlines import is_among_teeth, swept_by_wave
 from gearcad.clearance.result import CheckResult, Measurement, PairResult, Study, Verdict
 from gearcad.geometry.arrays import Array, Points, box_corners, transform
 from gearcad.geometry.surface import Row
@@ -58,12 +58,12 @@ def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
     results: list[PairResult] = []
     for pairs in groups:
         if pairs[0].fit:
-            results += [_check_fit(meters, pair) for pair in pairs]
+            results += _check_fits(meters, pairs)
         else:
             results += _check_gears(meters, pairs, meters.angles(pairs[0]))
         advance(1 / len(groups))
 
-    unlisted = (_check_fit(meters, pair) for pair in _unlisted_contacts(meters))
+    unlisted = _check_fits(meters, _unlisted_contacts(meters))
     results += [result for result in unlisted if result.verdict != Verdict.CLEAR]
 
     def counts(result: PairResult) -> bool:
@@ -153,31 +153,54 @@ def _with_blanks(meters: GapMeters, pair: Pair, measurement: Measurement) -> Mea
 def _unlisted_contacts(meters: GapMeters) -> Iterator[Pair]:
     """Bodies that the drive does not list as a pair, but whose filled shapes overlap.
 
-    A hub can reach anywhere, so every two bodies are tried.
+    A hub can reach anywhere, so every two bodies are tried. A cup is taken with all that its wave sweeps.
     """
     mechanism, angles = meters.mechanism, fit_angles(meters.mechanism)
     listed = {frozenset((pair.first, pair.second)) for pair in mechanism.pairs}
+    rigid = [swept_by_wave(body) for body in mechanism.bodies]
+    overlaps: dict[Hashable, bool] = {}
 
-    @cache
-    def box(body: Body) -> tuple[Points, Points]:
-        """The lowest and highest corner, each (pose, 3), of a box around the body."""
-        corners = box_corners(meters.facets(body.part, USUAL, True).box)
-        posed = body.to_world(corners, angles[:, None])
-        return posed.min(axis=1), posed.max(axis=1)
+    def box(body: Body) -> Points:
+        """The lowest and highest corner (2, pose, 3) of a box around the body."""
+        posed = body.to_world(box_corners(meters.facets(body.part, meters.fit_error, True).box), angles[:, None])
+        return np.array([posed.min(axis=1), posed.max(axis=1)])
 
-    for first, second in combinations(mechanism.bodies, 2):
-        if frozenset((first.name, second.name)) not in listed:
-            near = ((box(first)[0] < box(second)[1]) & (box(second)[0] < box(first)[1])).all(axis=1)
-            meter, poses = meters.mesh_meter((first, second), USUAL, filled=(True, True)), angles[near]
-            if len(poses) > 1 and not (first.bend or second.bend) and is_steady((first, second), angles):
-                poses = poses[:1]
-            if any(not meter.overlap(angle).is_empty() for angle in poses):
-                yield Pair(first.name, second.name, fit=True)
+    low, high = np.array([box(body) for body in rigid]).swapaxes(0, 1)
+    for i, j in combinations(range(len(rigid)), 2):
+        bodies = rigid[i], rigid[j]
+        poses = angles[((low[i] < high[j]) & (low[j] < high[i])).all(axis=1)]
+        if not len(poses) or frozenset(body.name for body in bodies) in listed:
+            continue
+        small, large = _by_size(meters, bodies)
+        key = likeness(small, large, angles) or (i, j)
+        if key not in overlaps:
+            meter = meters.mesh_meter(bodies, meters.fit_error, filled=(True, True))
+            poses = poses[:1] if is_steady(bodies, angles) else poses
+            overlaps[key] = any(not meter.overlap(angle).is_empty() for angle in poses)
+        if overlaps[key]:
+            yield Pair(bodies[0].name, bodies[1].name, fit=True)
 
 
-def _check_fit(meters: GapMeters, pair: Pair) -> PairResult:
-    measurement = read_fit(meters, meters.bodies(pair), USUAL)
-    return _result(meters, pair, replace(measurement, gaps=np.empty(0)), engaged=True)
+def _by_size(meters: GapMeters, bodies: tuple[Body, Body]) -> list[Body]:
+    return sorted(bodies, key=lambda body: meters.facets(body.part, meters.fit_error, True).size)
+
+
+def _check_fits(meters: GapMeters, pairs: Iterable[Pair]) -> list[PairResult]:
+    """A narrow fit that is like an earlier one takes its result, with the place moved."""
+    angles, results = fit_angles(meters.mechanism), []
+    known: dict[Hashable, tuple[Body, Measurement]] = {}
+    for pair in pairs:
+        small, large = _by_size(meters, meters.bodies(pair))
+        key = likeness(small, large, angles)
+        if key in known:
+            original, found = known[key]
+            found = replace(found, place=small.to_world(original.to_own(found.place, found.angle), found.angle))
+        else:
+            found = replace(read_fit(meters, meters.bodies(pair), meters.fit_error), gaps=np.empty(0))
+            if key and -found.uncertainty <= found.least < REACH:
+                known[key] = small, found
+        results.append(_result(meters, pair, found, engaged=True))
+    return results
 
 
 def _overlap_volume(meters: GapMeters, pair: Pair, measurement: Measurement) -> float:
@@ -185,7 +208,7 @@ def _overlap_volume(meters: GapMeters, pair: Pair, measurement: Measurement) -> 
 
     A depth for which neither finds a volume is a fault in gearcad, and raises an error.
     """
-    meter = meters.meshes(pair, USUAL if pair.fit else FINE)
+    meter = meters.meshes(pair, meters.fit_error if pair.fit else FINE)
     volume, sure_depth = meter.overlap(measurement.angle).volume(), -measurement.least - measurement.uncertainty
     # A rack is measured as if it had no ends, so its mesh may lack the teeth that overlap.
     endless = any(

@@ -4,6 +4,7 @@ This is plain data, from which both the triangle meshes and the CAD solids are b
 body is Z, and lengths are in millimeters.
 """
 
+import cmath
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ from gearcad.geometry.arrays import Array, Matrices, PlanePoints
 Corner = tuple[float, float]
 """A point (radius, z) of an axial section."""
 
+_FINEST_ARC = 1 / 500  # No part touches a fillet, and finer chords would be most of its mesh.
 _SAME = 1e-9  # Corners that are nearer than this, in millimeters, are one.
 
 Teeth = TypeVar("Teeth")
@@ -24,10 +26,7 @@ Teeth = TypeVar("Teeth")
 
 
 class OnArc(tuple[float, float]):
-    """A corner within a circular arc, which runs from the plain corner before it to the next plain one.
-
-    A mesh takes it as any other corner. A solid gets the true arc.
-    """
+    """The middle of a circular arc, which runs from the corner before it to the corner after it."""
 
     __slots__ = ()
 
@@ -151,13 +150,11 @@ def simplified(corners: Iterable[Corner]) -> list[Corner]:
     return kept
 
 
-def arc(center: Corner, radius: float, start: float, end: float, tolerance: float) -> list[Corner]:
-    """Corners along an arc between two angles from the radial direction, within a chord error."""
-    widest_step = 2 * math.acos(max(1 - tolerance / radius, 0))
-    angles = np.linspace(start, end, max(math.ceil(abs(end - start) / widest_step), 2) + 1)
-    points = (complex(*center) + radius * np.exp(1j * angles)).round(10).tolist()
-    first, *within, last = [(point.real, point.imag) for point in points]
-    return [first, *map(OnArc, within), last]
+def arc(center: Corner, radius: float, start: float, end: float) -> list[Corner]:
+    """The three corners of an arc between two angles from the radial direction."""
+    points = (complex(*center) + radius * np.exp(1j * np.linspace(start, end, 3))).round(10).tolist()
+    first, middle, last = [(point.real, point.imag) for point in points]
+    return [first, OnArc(middle), last]
 
 
 @dataclass(frozen=True)
@@ -168,18 +165,35 @@ class Edge:
     end: complex
     middle: complex | None = None
 
+    @property
+    def turn(self) -> float:
+        """The angle through which it turns: twice that between the two chords that meet in `middle`."""
+        return 0.0 if self.middle is None else 2 * cmath.phase((self.end - self.middle) / (self.middle - self.start))
+
     def at(self, share: Array) -> PlanePoints:
         """The points at these shares of the edge's length."""
-        if self.middle is None:
-            return self.start + share * (self.end - self.start)
-        # The arc turns through twice the angle between the two chords that meet in `middle`.
-        turn = 2 * np.angle((self.end - self.middle) / (self.middle - self.start))
-        return self.start + (self.end - self.start) * np.expm1(1j * turn * share) / np.expm1(1j * turn)
+        along = np.expm1(1j * self.turn * share) / np.expm1(1j * self.turn) if self.turn else share
+        return self.start + (self.end - self.start) * along
+
+    def chords(self, tolerance: float) -> int:
+        """The number of chords that follow it within a chord error, which need not be under a 500th of its radius."""
+        if not self.turn:
+            return 1
+        radius = abs(self.end - self.start) / (2 * abs(math.sin(self.turn / 2)))
+        return max(math.ceil(abs(self.turn) / (2 * math.acos(max(1 - max(tolerance / radius, _FINEST_ARC), 0)))), 2)
 
 
 def edges(corners: Sequence[Corner]) -> Iterator[Edge]:
     """The lines and arcs along a run of corners."""
     plain = [i for i, corner in enumerate(corners) if not isinstance(corner, OnArc)]
     for first, last in pairwise(plain):
-        middle = complex(*corners[(first + last) // 2]) if last > first + 1 else None
+        middle = complex(*corners[first + 1]) if last > first + 1 else None
         yield Edge(complex(*corners[first]), complex(*corners[last]), middle)
+
+
+def polyline(corners: Sequence[Corner], tolerance: float) -> list[Corner]:
+    """The corners with each arc replaced by chords, within a chord error."""
+    points = [complex(*corners[0])]
+    for edge in edges(corners):
+        points += [*edge.at(np.linspace(0, 1, edge.chords(tolerance) + 1)[1:-1]), edge.end]
+    return [(point.real, point.imag) for point in points]

@@ -23,6 +23,7 @@ from gearcad.parts.motions import Pose
 UP: Vector = (0.0, 0.0, 1.0)
 DOWN: Vector = (0.0, 0.0, -1.0)
 THINNEST_WALL = 1.0  # Beside a hole or under it.
+_CASING_ERROR = 0.005  # The chord error with which the fits in a casing are measured, however fine its teeth are.
 _RUNNING_GAP = 0.5  # Between parts that move past each other.
 
 
@@ -101,7 +102,9 @@ class Kit:
         known = {frozenset((pair.first, pair.second)) for pair in mechanism.pairs}
         fits = [Pair(step.body, step.onto, fit=True) for step in self.steps if {step.body, step.onto} not in known]
         bodies, pairs = [*mechanism.bodies, *self.bodies], [*mechanism.pairs, *fits]
-        return replace(mechanism, bodies=bodies, pairs=pairs, assembly=self.steps)
+        return replace(
+            mechanism, bodies=bodies, pairs=pairs, assembly=self.steps, fit_error=_CASING_ERROR if self.casing else 0.0
+        )
 
 
 def casing_of(keys: Keys) -> CasingKeys | None:

@@ -14,7 +14,7 @@ from manifold3d import Manifold, OpType
 
 from gearcad.geometry.arrays import Indices, Mask, Points, norm, xy, xyz
 from gearcad.geometry.sampling import outline, sample, split_back
-from gearcad.geometry.shape import Corner, Loop, Prism, Shape, flats
+from gearcad.geometry.shape import Corner, Loop, Prism, Shape, flats, polyline
 from gearcad.geometry.surface import ToothSurface
 from gearcad.meshes.cone_faces import cone_face
 
@@ -114,6 +114,7 @@ class _Mesher:
 
     def _turned(self, corners: list[Corner]) -> tuple[Loop, Loop]:
         """Mesh the surface of revolution through the corners (radius, z)."""
+        corners = polyline(corners, self.tolerance)
         radius, z = np.array(corners).T
         count = circle_segments(max(radius.max(), self.tolerance), self.tolerance)
         first = self._add_vertices(xyz(radius[:, None] * np.exp(2j * np.pi * np.arange(count) / count), z[:, None]))

@@ -33,7 +33,7 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     Without a pair, it is the section through the middle of the first body, at input angle 0.
     """
     angle = np.radians(pair.input_angle) if pair else 0.0
-    posed = _posed_solids(mechanism, angle)
+    posed = _posed_solids(mechanism, angle, mechanism.module / 400)
 
     # A box is (x, y, z) of its low corner, then of its high corner. The plane must cut each body
     # of the pair, so it stays within the range of z that they share.
@@ -58,17 +58,16 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
 
 def axial_cut(mechanism: Mechanism) -> list[tuple[str, list[Array]]]:
     """For each body that the plane y = 0 cuts at input angle 0, its part's name and its loops (n, 2) of z and x."""
-    posed = _posed_solids(mechanism, 0.0)
+    posed = _posed_solids(mechanism, 0.0, max(mechanism.module / 400, mechanism.fit_error))
     z_x_y = np.eye(4)[[2, 0, 1]]
     off_center = _END_FACE_MARGIN * mechanism.module  # the meshes have edges in the plane itself
     loops = ((body, posed[body.name].transform(z_x_y).slice(off_center).to_polygons()) for body in mechanism.bodies)
     return [(body.part.name, own) for body, own in loops if own]
 
 
-def _posed_solids(mechanism: Mechanism, angle: float) -> dict[str, Manifold]:
-    """A mesh of each body at this input angle, by the body's name."""
-    finest, coarsest = mechanism.module / 400, mechanism.module / 20  # chord errors
-    solids = {}
+def _posed_solids(mechanism: Mechanism, angle: float, finest: float) -> dict[str, Manifold]:
+    """A mesh of each body at this input angle, by the body's name. `finest` limits the chord error."""
+    coarsest, solids = mechanism.module / 20, {}
     for name, part in mechanism.parts.items():
         mesh = part.geometry.mesh(part.geometry.affordable_tolerance(finest, _MOST_FACETS, coarsest))
         solids[name] = as_manifold(mesh.vertices, mesh.faces)

@@ -68,7 +68,7 @@ def clamped_cup(kit: Kit, plain: CupSizes, rim: float, fillet: float | None) -> 
     values = {"bore": 2 * spigot + kit.play, "boss_thickness": thickness, **screws.values("screw", tapped=False)}
     hole = Mounting(spigot + kit.play / 2, features=tuple(screws.through_holes()), values=values)
     sizes = plain.inside, plain.wall, plain.face_width, plain.length
-    return ClampedCup(*sizes, boss, hole, rim, fillet, plain.back_face - thickness, kit.tolerance, screws)
+    return ClampedCup(*sizes, boss, hole, rim, fillet, plain.back_face - thickness, screws)
 
 
 def in_casing(kit: Kit, cup: ClampedCup, wave: Wave, generator: BorneGenerator, ring: Body, speed: float) -> None:

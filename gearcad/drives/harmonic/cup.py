@@ -62,7 +62,6 @@ class FilletedCup(CupSizes):
     rim: float  # Thickness of the wall under the teeth.
     fillet: float  # The inner radius where the diaphragm meets the tube, and where it meets the boss.
     boss_face: float  # Height of the boss's inner face.
-    tolerance: float
 
     def outer_wall(self) -> list[Corner]:
         tube_radius, center = self.inside + self.wall, (self.inside - self.fillet, self.length - self.fillet)
@@ -73,19 +72,19 @@ class FilletedCup(CupSizes):
         turn = math.acos(1 - height / radius)
         blend_center = tube_radius + radius, self.face_width + radius * math.sin(turn)
         return [
-            *arc(blend_center, radius, math.pi + turn, math.pi, self.tolerance),
-            *arc(center, corner_radius, 0, bending_ends, self.tolerance),
-            *arc(center, corner_radius, bending_ends, math.pi / 2, self.tolerance)[1:],
+            *arc(blend_center, radius, math.pi + turn, math.pi),
+            *arc(center, corner_radius, 0, bending_ends),
+            *arc(center, corner_radius, bending_ends, math.pi / 2)[1:],
         ]
 
     def inner_wall(self) -> list[Corner]:
         center = self.inside - self.fillet, self.length - self.fillet
-        return [(self.inside, 0.0), *arc(center, self.fillet, 0, math.pi / 2, self.tolerance)]
+        return [(self.inside, 0.0), *arc(center, self.fillet, 0, math.pi / 2)]
 
     def back(self) -> Sequence[Corner]:
         center = self.boss + self.fillet, self.length - self.fillet
         boss = (self.hole.radius, self.back_face), (self.hole.radius, self.boss_face), (self.boss, self.boss_face)
-        return [*boss, *arc(center, self.fillet, math.pi, math.pi / 2, self.tolerance)]
+        return [*boss, *arc(center, self.fillet, math.pi, math.pi / 2)]
 
 
 def bent_cup(teeth: ToothSurface, cup: CupSizes, wave: Wave) -> Shape[ToothSurface]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from gearcad.casing.core import FRAME, Core, Ring
+from gearcad.errors import Change, Infeasible
 from gearcad.geometry.rounding import round_down, round_up
 from gearcad.geometry.shape import Feature, tube
 from gearcad.hardware.kit import THINNEST_WALL, UP, Kit
@@ -13,6 +14,7 @@ from gearcad.parts.rollers import RollerCircle
 from gearcad.stock.fasteners import dowel_diameters, dowel_length
 
 _SHALLOWEST = 0.5  # The depth of a socket, where the slots hold the rollers too.
+_DEEPEST = 10.0  # Or two diameters, if that is more.
 _STOCK_SHARE = 0.72  # A stock diameter is taken if it is at least this share of the largest that fits.
 _SOCKET_WALL = 1.5
 
@@ -59,7 +61,11 @@ def socketed_rollers(kit: Kit, circle: RollerCircle, length: float | None) -> So
     if length is None:
         length = dowel_length(diameter, top - bottom + 2 * max(circle.radius, THINNEST_WALL, shallowest))
     circle.need_length(length, top - bottom + 2 * shallowest, "to pass the teeth and enter the frame and the cover")
-    kit.sheet.choose(**{f"{circle.roller}_length": length})
+    key, longest = f"{circle.roller}_length", top - bottom + 2 * max(2 * diameter, _DEEPEST)
+    if length > longest:
+        problem = f"{length:g} mm would go too deep into the frame and the cover; it must be at most {longest:g} mm"
+        raise Infeasible(key, problem, Change({key: None}))
+    kit.sheet.choose(**{key: length})
 
     depth, socket = (length - (top - bottom) + kit.play) / 2, diameter + kit.play
     radius = max(circle.circle_radius + circle.slot_radius, bore_radius)

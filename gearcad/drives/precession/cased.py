@@ -111,13 +111,15 @@ class _Coupling:
 def in_casing(kit: Kit, sizes: Sizes, satellite: Body, wheel: RollerCircle | Body) -> list[Body]:
     """The satellite, followed by the rollers if there are any. The kit gets all other bodies."""
     kit.refuse_features(CRANK, "with a casing, which makes both shafts")
+    coupled = AssemblyStep(SATELLITE, _OUTPUT, UP)
     if isinstance(wheel, Body):
         bottom, root = float(wheel.matrix(0)[2, 3]), wheel.part.values["root_diameter"] / 2
         ring, sockets = Ring(wheel, bottom, bottom + wheel.part.values["face_width"]), None
-        radius, chamber, ring_steps = round_up(root), round_up(root), [AssemblyStep(wheel.name, FRAME, UP)]
+        radius = chamber = round_up(root)
+        steps = [coupled, AssemblyStep(wheel.name, FRAME, UP)]  # the coupling's pins would not pass its teeth
     else:
         sockets = socketed_rollers(kit, wheel, dict(kit.sheet.keys)["roller_length"])
-        ring, radius, ring_steps = sockets.ring, sockets.radius, sockets.steps
+        ring, radius, steps = sockets.ring, sockets.radius, [*sockets.steps, coupled]
         chamber = inside_sockets(wheel.circle_radius, 2 * wheel.radius, kit.play)
 
     widest_hub = round_down(satellite.part.values["root_diameter"] / 2 - THINNEST_WALL)
@@ -125,8 +127,8 @@ def in_casing(kit: Kit, sizes: Sizes, satellite: Body, wheel: RollerCircle | Bod
     _need_offset(coupling, ring)
     crank = inclined_crank(kit, sizes, satellite, coupling.hub_bore)
     bore = min(coupling.hub_bore, round_up(crank.bearings.seat_radius + 0.25))  # the bearing passes it freely
-    satellite = _with_pins(coupling, seated(satellite, sizes, crank, coupling.hub_radius, -coupling.hub_end, bore))
     kit.steps += crank.add_bearings()
+    satellite = _with_pins(coupling, seated(satellite, sizes, crank, coupling.hub_radius, -coupling.hub_end, bore))
     _enter_error(coupling, satellite)
 
     bottom, top = crank.heights()
@@ -140,7 +142,7 @@ def in_casing(kit: Kit, sizes: Sizes, satellite: Body, wheel: RollerCircle | Bod
         _cup(coupling, floor),
         chamber,
         [Recess(crank.sweep, min(bottom, ring.bottom))],
-        [*ring_steps, AssemblyStep(SATELLITE, _OUTPUT, UP)],
+        steps,
         usual_output="shaft",
         input_limit=crank.shaft_radius,
         input_core=crank.shaft_radius,

@@ -15,7 +15,7 @@ from gearcad.clearance.gap_meters import GapMeters
 from gearcad.clearance.result import CheckResult
 from gearcad.clearance.shading import ShadedTooth, Shading, shade
 from gearcad.geometry.arrays import Array, Indices, Points, box_corners, transform
-from gearcad.model import Body, Part
+from gearcad.model import Body, Mechanism, Part
 from gearcad.report.page.exploded import exploded
 from gearcad.report.picture import OVERLAP, part_colors
 from gearcad.report.record import Record
@@ -69,7 +69,7 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
     angles = np.r_[shading.angles, turn_angles]
 
     parts = list(mechanism.parts.values())
-    meshes = [_mesh(part, mechanism.module) for part in parts]
+    meshes = [_mesh(part, mechanism) for part in parts]
     extent = max(np.abs(vertices).max() for vertices, _ in meshes)
     resolution = max(mechanism.module / _LENGTH_STEPS_PER_MODULE, extent / _LARGEST_INTEGER)
 
@@ -143,8 +143,8 @@ def _skin_entry(
     }
 
 
-def _mesh(part: Part, module: float) -> tuple[Points, Indices]:
+def _mesh(part: Part, mechanism: Mechanism) -> tuple[Points, Indices]:
     """The vertices (n, 3) and triangles (m, 3) of a mesh that is fine enough to look at."""
-    finest, coarsest = module / 400, module / 20  # chord errors
+    finest, coarsest = max(mechanism.module / 400, mechanism.fit_error), mechanism.module / 20  # chord errors
     mesh = part.geometry.mesh(part.geometry.affordable_tolerance(finest, _MOST_FACETS, coarsest))
     return mesh.vertices, mesh.faces
