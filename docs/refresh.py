@@ -13,7 +13,7 @@ from gearcad.drives.drive import layout_of
 from gearcad.drives.harmonic.teeth import solved_teeth
 from gearcad.formats.template import manual
 from gearcad.parts.data_sheet import DataSheet
-from gearcad.report.picture import PART_COLORS
+from gearcad.report.picture import part_colors
 from gearcad.report.sections import cut
 
 DOCS = Path(__file__).parent
@@ -22,15 +22,17 @@ DOCS = Path(__file__).parent
 def mesh_picture(design: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = gearcad.export(gearcad.load(DOCS.parent / "profiles" / f"{design}.toml"), scratch, formats=[])
-        (DOCS / "images" / f"{design}.png").write_bytes(next(folder.glob("*-mesh.png")).read_bytes())
+        picture = next(folder.glob("*-section.png" if design.startswith("cased") else "*-mesh.png"))
+        (DOCS / "images" / f"{design}.png").write_bytes(picture.read_bytes())
 
 
 def novikov_forms() -> None:
     figure = Figure(figsize=(11, 4), layout="constrained")
     for axes, rack in zip(figure.subplots(1, 3), ("gost-15023", "gbt-12759", "jb-929"), strict=True):
         drive = gearcad.Novikov(module=4, teeth=(16, 40), helix_angle=18, overlap_ratio=1.3, rack=rack)
-        for (_, loops), color in zip(cut(layout_of(drive).mechanism, None).bodies, PART_COLORS, strict=False):
-            axes.fill(*loops[0].T, facecolor=color, edgecolor="black", linewidth=0.8)
+        mechanism = layout_of(drive).mechanism
+        for part, loops in cut(mechanism, None).bodies:
+            axes.fill(*loops[0].T, facecolor=part_colors(mechanism)[part], edgecolor="black", linewidth=0.8)
         axes.set(xlim=(22, 46), ylim=(-14, 14), aspect="equal", xticks=[], yticks=[])
         axes.set_title(f"{rack}: {'two lines' if drive.values['lines_of_action'] == 2 else 'one line'} of action")
     figure.savefig(DOCS / "images" / "novikov-forms.png", dpi=90)
@@ -47,7 +49,9 @@ def harmonic_tips() -> None:
             v = np.linspace(0, 1, 41)
             teeth = solved_teeth(drive, DataSheet(drive))
             half = 0.25 * np.array([teeth.tip_thickness(each) for each in v])
-            axes.fill_between(21 * v, -half, half, facecolor=PART_COLORS[0], edgecolor="black")
+            axes.fill_between(
+                21 * v, -half, half, facecolor=part_colors(layout_of(drive).mechanism)["flexspline"], edgecolor="black"
+            )
             axes.set_title(f"{kind}, cup {length} mm")
             gaps = ", ".join(f"{1000 * gap:.0f}" for gap in gearcad.check(drive).study.values["loaded_tooth_gap"])
             depth, stress = drive.values["engaged_depth"] / 0.5, drive.values["rim_bending_stress"]

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gearcad.drives.base import Drive
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 from playwright.sync_api import Page, sync_playwright
 
 import gearcad
+from gearcad.drives import Drive
 
 DOCS = Path(__file__).parent
 # For each picture its ready design, and the parts that would cover the teeth.

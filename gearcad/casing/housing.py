@@ -140,7 +140,11 @@ def _frame(kit: Kit, core: Core, shell: _Shell, output: OutputEnd) -> Body:
     chamber = (core.chamber, output.start), (core.chamber, core.frame_face)
     lip = shell.lip_contour(core.frame_face, -1, shell.radius)[::-1]
     corners = simplified([*lip, *outside, *placed(bearings.bore(), output.start)[::-1], *chamber])
-    cuts = *core.frame_cuts, *screws.clearance_holes(), *blind_holes(mounting, screw.tap_drill + kit.play, depth)
+    cuts = (
+        *core.frame_cuts,
+        *screws.clearance_holes(top - core.cover_face),
+        *blind_holes(mounting, screw.tap_drill + kit.play, depth),
+    )
     values = {
         "outer_diameter": 2 * shell.radius,
         "length": top - core.frame_face + shell.lip,

@@ -123,7 +123,7 @@ def motor_end(kit: Kit, core: Core, motor: Motor, wall: float, highest_face: flo
     collar = face + sleeve_start
     start, access = _turns(kit, clamp, holes)
     bolts = _motor_screws(kit, core, motor, face, start)
-    cuts = bolts.tapped_holes() if motor.flange_thickness else bolts.clearance_holes()
+    cuts = bolts.tapped_holes() if motor.flange_thickness else bolts.clearance_holes(core.cover_face - face + wall)
     fastening = bolts.add("motor_screw", turning(0), COVER)
     # The frame of the collar's screw: its origin lies in the slit, and its Z points out through the access hole.
     screw_place = (

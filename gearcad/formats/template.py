@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from gearcad.drives import KINDS, kind_named, kind_words
 from gearcad.keys.advice import Design
+from gearcad.keys.casing import CasingKeys, MotorKeys, ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, PlanetFeatures
 from gearcad.keys.rules import Keys, Rule, Table, written
@@ -40,9 +41,9 @@ def new_design(name: str) -> str:
     lines += ["", "# Optional keys. To use one, remove its # and give your value."]
     tables = []
     for key, rule in rules.items():
-        if isinstance(rule, Table) and rule.other is None:
+        if isinstance(rule, Table) and (rule.other is None or rule.keys is CasingKeys):
             if key not in kind.idle_tables:
-                tables += ["", f"# [{key}]"]
+                tables += ["", f"# [{key}]" + (f"  # {rule.doc}" if rule.other else "")]
                 offered = {name: own for name, own in rule.keys.rules().items() if name not in _idle_keys(key, rule)}
                 tables += [f"# {name} = {written(own.example)}  # {own.doc}" for name, own in offered.items()]
         elif key not in template:
@@ -60,6 +61,7 @@ def _idle_keys(name: str, table: Table) -> list[str]:
 
 def manual() -> str:
     """The reference of all keys, in Markdown. What all kinds share, and the features of parts, stand once."""
+    reducers = [f"`{name}`" for name, kind in KINDS.items() if issubclass(kind, ReducerKeys)]
     lines = [
         "# Keys",
         "",
@@ -68,9 +70,13 @@ def manual() -> str:
         "",
         "## Every kind",
         *_table(DriveKeys, DriveKeys.model_fields),
+        *("", "## Every reducer", "", f"These keys apply to {', '.join(reducers)}. See [Whole reducers](casing.md)."),
+        *_table(ReducerKeys, [key for key in ReducerKeys.model_fields if key not in DriveKeys.model_fields]),
+        *("", "In `[casing]`:", *_table(CasingKeys, CasingKeys.model_fields)),
+        *("", "In `[casing.motor]`:", *_table(MotorKeys, MotorKeys.model_fields)),
     ]
     for name, kind in KINDS.items():
-        own = [key for key in kind.model_fields if key not in DriveKeys.model_fields]
+        own = [key for key in kind.model_fields if key not in ReducerKeys.model_fields]
         lines += ["", f'## `kind = "{name}"`', *_table(kind, own)]
         for inner, names in _own_tables(kind).items():
             lines += ["", f"In {' and '.join(f'`[{name}]`' for name in names)}:", *_table(inner, inner.model_fields)]
@@ -109,7 +115,7 @@ def _own_tables(kind: type[Keys]) -> dict[type[Keys], list[str]]:
     """The tables of a kind that hold more than part features, each with the keys under which it stands."""
     tables: dict[type[Keys], list[str]] = {}
     for key, rule in kind.rules().items():
-        if isinstance(rule, Table) and rule.keys.__module__ != PlanetFeatures.__module__:
+        if isinstance(rule, Table) and rule.keys.__module__ != PlanetFeatures.__module__ and key != "casing":
             tables.setdefault(rule.keys, []).append(key)
     return tables
 

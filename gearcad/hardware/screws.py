@@ -18,7 +18,6 @@ from gearcad.parts.motions import Pose
 from gearcad.stock.fasteners import Screw, dowel_designation
 
 OVERRUN = 0.25  # A cutting tool begins this far outside the face that it enters.
-_BEYOND = 1e3  # A counterbore is so long that it leaves any part.
 
 
 def circle(radius: float, count: int, start: float = 0.0) -> PlanePoints:
@@ -62,10 +61,10 @@ class Screws:
     def tapped_holes(self) -> list[Feature]:
         return blind_holes(self.places, self.screw.tap_drill + self.kit.play, self.depth)
 
-    def clearance_holes(self, reach: float = _BEYOND) -> list[Feature]:
-        """The holes through the clamped parts, with counterbores that go `reach` beyond the underside of the head."""
+    def clearance_holes(self, reach: float) -> list[Feature]:
+        """The holes through the clamped parts, with counterbores that end `reach` from the tapped part."""
         hole, wide = ((diameter + self.kit.play) / 2 for diameter in (self.screw.hole, self.screw.counterbore))
-        end = self.grip + reach
+        end = reach + OVERRUN
         corners = (hole, -OVERRUN), (hole, self.grip), (wide, self.grip), (wide, end), (0, end), (0, -OVERRUN)
         return [Feature(turned(*corners), place) for place in self.places]
 

@@ -133,7 +133,10 @@ def _on_carrier(kit: Kit, stage: Mounted, flange_name: str, above: float | None 
     features = [
         Feature(tube(post, bottom + cheek / 2, face), translation(at.real, at.imag), adds=True) for at in centers
     ]
-    features += [*blind_holes(facing(stage.centers, inner, 1), pin + kit.play, pin_depth), *screws.clearance_holes()]
+    features += [
+        *blind_holes(facing(stage.centers, inner, 1), pin + kit.play, pin_depth),
+        *screws.clearance_holes(face - bottom),
+    ]
     values = sizes | {
         "bore": 2 * bore,
         "post_diameter": 2 * post,

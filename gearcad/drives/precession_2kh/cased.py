@@ -153,5 +153,5 @@ def _on_plate(kit: Kit, wheel: Body, screws: Screws, back: float, radius: float,
     front = -wheel.part.values["mounting_distance"]
     blank = (bore, front), (bore, -back), (radius, -back), (radius, front)
     part = with_blank(wheel.part, blank, back_diameter=2 * radius, bore=2 * bore, mounting_distance=back)
-    holes = screws.clearance_holes(reach=back + front - screws.grip + OVERRUN)
+    holes = screws.clearance_holes(back + front)
     return with_features(replace(wheel, part=part), holes, **screws.values("screw", False))
