@@ -130,3 +130,23 @@ def test_bodies_from_files_get_the_same_page(browser, tmp_path):
     with opened(browser, gearcad.load(tmp_path / "a.stl", tmp_path / "b.stl"), tmp_path) as page:
         assert page.is_hidden("#motion")
         assert min(overlap_pixels(page, "#solid"), overlap_pixels(page, "#section")) > 20
+
+
+def test_the_exploded_view_follows_the_steps(browser, tmp_path):
+    drive = gearcad.Cycloid(teeth=(9, 10), pin_circle_diameter=50, disc={"bearing": "6801"})
+    with opened(browser, drive, tmp_path) as page:
+        steps = page.locator("ol li").all_inner_texts()
+        assert "Slide 6 × output_pin onto output_disc, along +Z." in steps
+        assert "6801" in page.locator(".bill").inner_text()
+        assert "It leaves out a frame and a cover" in page.locator("main").inner_text()
+        page.click("#explode")
+        views = [pixels(page, "#section")]
+        assert page.locator("#stage-value").inner_text() == f"1. {steps[0]}"
+        for done in (2.5, len(steps)):
+            page.locator("#stage").fill(str(done))
+            views.append(pixels(page, "#section"))
+        assert page.locator("#stage-value").inner_text() == "Assembled."
+        # The section has the axis across it, so the bodies take fewer columns of pixels as they come together.
+        widths = [np.ptp(np.flatnonzero((view[5:-60, 5:-5].min(axis=2) < 250).any(axis=0))) for view in views]
+        assert widths[0] > 2 * widths[2]
+        assert (views[0] != views[1]).any()

@@ -20,7 +20,10 @@ DESIGNS = sorted((ROOT / "profiles").glob("*.toml"))
 def test_a_ready_design_runs_clear_with_no_warning(path):
     drive = gearcad.load(path)
     assert drive.warnings == []
-    assert gearcad.check(drive).verdict == "clear"
+    result = gearcad.check(drive)
+    assert result.verdict == "clear"
+    # Only a herringbone set is meant to be printed in place.
+    assert bool(result.assembly.steps) != (drive.kind == "planetary" and drive.herringbone)
 
 
 @pytest.mark.parametrize("path", DESIGNS, ids=lambda path: path.stem)

@@ -76,7 +76,7 @@ class Workbench:
     def rigid_groups(self):
         """Bodies that move as one, and touch within the play of the fits."""
         poses = {
-            name: np.array([pose["bodies"][name]["matrix"] for pose in self.report["poses"]]) for name in self.first
+            name: np.array([pose["bodies"][name]["matrix"] for pose in self.report["poses"]]) for name in self.bodies
         }
         reach = self.report["design"]["fit_clearance"] / 2 + self.slack
         joints = networkx.Graph()

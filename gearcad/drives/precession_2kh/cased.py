@@ -25,7 +25,7 @@ from gearcad.model import AssemblyStep, Body, vector
 from gearcad.parts.features import Mounting
 from gearcad.parts.motions import turning
 from gearcad.stock.bearings import Bearing
-from gearcad.stock.fasteners import screws_up_to
+from gearcad.stock.fasteners import Screw, screws_up_to
 
 _BEARING_SIZES = 0.55, 1.0  # The wanted bore and outside diameter, as shares of the hub's distance.
 _LEAST_SHAFT = 2.5  # The radius of the crank, which has room for the smallest pilot bearing.
@@ -73,15 +73,12 @@ def in_casing(
     kit.steps += crank.add_bearings()
 
     # The plates are thick enough for the heads of their screws, and end beyond all that the satellite sweeps.
-    sample = wheels[0].part.values
-    screw = screws_up_to(min(screw_for(kit, diameter).diameter, sample["bore"] / 16))[0]
+    sample, (low, high) = wheels[0].part.values, crank.heights()
+    in_plate = crank.sweep if max(-low, high) > sample["mounting_distance"] else crank.shaft_radius + kit.gap
+    screw, count, bolt_radius, plate_bore = _wheel_screws(kit, screw_for(kit, diameter), sample["bore"] / 2, in_plate)
     back = round_up(max(sample["mounting_distance"] + 2 * screw.diameter, reach + _RECESS))
     grip, plate = screw.diameter, round_down(sample["back_diameter"] / 2 - 0.25)
-    bolt_radius = round_down(sample["bore"] / 2 - (screw.counterbore + kit.play) / 2 - 0.25)
-    plate_bore = round_down(bolt_radius - (screw.counterbore + kit.play) / 2 - THINNEST_WALL)
-    count = _WHEEL_SCREWS if bolt_radius * math.sin(math.pi / _WHEEL_SCREWS) > 0.6 * screw.counterbore else 4
-    if plate_bore < crank.sweep:
-        raise kit.too_small("the screws of its wheels")
+    inside_screws = bolt_radius - screw.diameter / 2 - THINNEST_WALL
     centers = circle(bolt_radius, count)
     fixed, driven = (Screws(kit, screw, facing(centers, side * back, -side), grip) for side in (-1, 1))
     wheels = [_on_plate(kit, *each, back, plate, plate_bore) for each in zip(wheels, (fixed, driven), strict=True)]
@@ -94,7 +91,6 @@ def in_casing(
 
     values_of_ring = {"outer_diameter": 2 * (sweep + wall), "bore": 2 * sweep, "length": 2 * face}
     ring = Body("housing", kit.part("housing", tube(sweep + wall, -face, face, sweep), values_of_ring), turning(0))
-    low, high = crank.heights()
     core = Core(
         [Ring(ring, -face, face)],
         sweep,
@@ -104,10 +100,12 @@ def in_casing(
         [Recess(seat, -back)],
         [AssemblyStep(ring.name, FRAME, UP), AssemblyStep(SATELLITE, wheels[1].name, UP)],
         usual_output="shaft",
-        input_limit=math.inf,
+        input_limit=plate_bore - kit.gap,
         input_core=crank.shaft_radius,
-        widest_opening=plate_bore,
-        pilot_room=plate_bore,
+        widest_opening=plate_bore
+        if kit.given("casing.motor")
+        else inside_screws,  # the plate must pass a motor's clamp
+        pilot_room=inside_screws,
         cover_cuts=fixed.tapped_holes(),
         cover_depth=_RECESS + fixed.depth,
         cover_holes=[Hole(center, screw.diameter / 2) for center in xy(fixed.places[:, :3, 3])],
@@ -116,6 +114,20 @@ def in_casing(
     )
     encase(kit, core)
     return [*wheels, satellite]
+
+
+def _wheel_screws(kit: Kit, largest: Screw, wheel_bore: float, least_bore: float) -> tuple[Screw, int, float, float]:
+    """The screws that fit inside the teeth of a wheel: their size, number and circle; and the bore of the plate.
+
+    Sizes are radii. The plate's bore is at least `least_bore`.
+    """
+    for screw in screws_up_to(min(largest.diameter, wheel_bore / 8)):
+        counterbore = (screw.counterbore + kit.play) / 2
+        radius = round_down(wheel_bore - counterbore - 0.25)
+        if (bore := round_down(radius - counterbore - THINNEST_WALL)) >= least_bore:
+            has_room = radius * math.sin(math.pi / _WHEEL_SCREWS) > counterbore + THINNEST_WALL
+            return screw, _WHEEL_SCREWS if has_room else 4, radius, bore
+    raise kit.too_small("the screws of its wheels")
 
 
 def _with_retainer(kit: Kit, sizes: Proportions, satellite: Body, wall: float) -> tuple[Body, float, float]:
