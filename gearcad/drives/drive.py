@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import ValidationError
@@ -82,9 +82,10 @@ class Drive(DriveKeys):
         """Make the parts and their motion, and fill in the data sheet. Raises `Infeasible`."""
         raise NotImplementedError
 
-    @cached_property
+    @property
     def _layout(self) -> Layout:
-        return self._lay_out(DataSheet(self))
+        """`_try` keeps it beside the fields, since a frozen model takes no other attribute."""
+        return self.__dict__["_layout"]
 
     @classmethod
     def _trial(cls, keys: Design) -> Trial:

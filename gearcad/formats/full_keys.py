@@ -8,6 +8,7 @@ from gearcad.drives import INVOLUTE_KINDS, Drive, from_keys, kind_named, kind_wo
 from gearcad.drives.drive import layout_of
 from gearcad.drives.files import PlacedBodies
 from gearcad.drives.involute import Involute
+from gearcad.drives.sizing.pitch import PITCH_KEYS
 from gearcad.errors import DesignError
 from gearcad.keys.advice import Design, changed
 from gearcad.keys.features import GearFeatures
@@ -15,7 +16,6 @@ from gearcad.keys.rules import AUTO, Number, written
 from gearcad.keys.synonyms import Meaning, meaning
 from gearcad.model import Notice
 
-_PITCH_KEYS = ("module", "diametral_pitch", "circular_pitch", "transverse_module")
 _OUTSIDE = ("od", "outside_diameter", "outside_dia")
 _ONE_GEAR_ONLY = ("teeth", "reference_diameter", "tip_diameter", "span", "over_pins")  # a lone number is the first's
 
@@ -90,7 +90,7 @@ def _entries(kind: type[Drive], given: Mapping[str, Any]) -> Iterator[_Entry]:
 
 def _overridden(entries: list[_Entry], overrides: list[_Entry]) -> list[_Entry]:
     for override in overrides:
-        replaced = _PITCH_KEYS if override.key in _PITCH_KEYS else (override.key,)
+        replaced = PITCH_KEYS if override.key in PITCH_KEYS else (override.key,)
         kept = [entry for entry in entries if entry.key not in replaced]
         if override.gear is not None:  # the other gears keep their values
             own = [each for entry in entries if entry.key == override.key for each in _by_gear(entry)]

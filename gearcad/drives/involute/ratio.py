@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from gearcad.drives.involute.keys import TEETH, InvoluteKeys
 from gearcad.drives.layout import Layout
+from gearcad.drives.sizing.pitch import PITCH_KEYS
 from gearcad.drives.sizing.ratio import ToothSet, note_sets
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.per_gear import open_entries
@@ -35,7 +36,7 @@ def teeth_for_distance(
     elif candidates and min(candidates[0]) >= _SOUND_TEETH:
         best = candidates[:_LISTED]  # the fault is not in the teeth, and the layout will name it
     else:
-        remedy = Change(dict.fromkeys(("module", "diametral_pitch", "circular_pitch", "transverse_module")))
+        remedy = Change(dict.fromkeys(PITCH_KEYS))
         raise Infeasible("ratio", "no teeth of this module fit it at this center_distance", remedy, code="no set")
     note_sets(sheet, ratio, [ToothSet(counts, counts[1] / counts[0]) for counts in best])
     return best[0]

@@ -241,5 +241,4 @@ def _module_for_distance(keys: InvoluteKeys, gears: list[Gear], distance: float)
         return distance / mesh[0]
     span = mate.teeth + mate.outward * pinion.teeth
     exact = 2 * distance * math.cos(mate.helix_angle) / span
-    least, most = _SHIFTED_SPAN
-    return next((each for each in by_nearness(exact) if least <= span * (exact / each - 1) <= most), exact)
+    return pitch.standard_if_shifted(exact, span, _SHIFTED_SPAN)

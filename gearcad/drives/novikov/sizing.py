@@ -10,6 +10,7 @@ from gearcad.analysis.standard_sizes import PREFERRED_MODULES
 from gearcad.drives.novikov.face import USUAL_OVERLAP
 from gearcad.drives.novikov.keys import NovikovKeys
 from gearcad.drives.sizing import pitch, ratio
+from gearcad.drives.sizing.pitch import PITCH_KEYS
 from gearcad.drives.sizing.ratio import ToothSet
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.gears import PAIR_TEETH
@@ -128,7 +129,7 @@ def _cost(keys: NovikovKeys, module: float, pinion: int, angle: float) -> float:
 def _no_fit(keys: NovikovKeys, module: float | None, distance: float) -> Infeasible:
     low, high = _HELIX_LIMITS
     problem = f"no helix angle from {low}° to {high}° brings such teeth to {distance:g} mm"
-    remedies = [Change(dict.fromkeys(("module", "diametral_pitch", "circular_pitch")))] if module else []
+    remedies = [Change(dict.fromkeys(PITCH_KEYS))] if module else []
     if module and keys.teeth is not None:
         spur = module * sum(keys.teeth) / 2
         nearest, farthest = (spur / math.cos(math.radians(angle)) for angle in _HELIX_LIMITS)

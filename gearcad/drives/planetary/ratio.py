@@ -4,14 +4,12 @@ import numpy as np
 
 from gearcad.analysis.planetary import SCHEMES, Scheme, nearest_sets
 from gearcad.drives.planetary.keys import PlanetaryKeys
-from gearcad.drives.sizing.ratio import confirm_ratio
+from gearcad.drives.sizing.ratio import LISTED, WORST_ERROR, ToothSet, confirm_ratio, note_sets
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.per_gear import resolved
 from gearcad.keys.rules import only_with
 from gearcad.parts.data_sheet import DataSheet
 
-_WORST_RATIO_ERROR = 0.05
-_LISTED = 4  # sets
 _TOOTH_COST = 0.02  # each tooth by which a set differs from the user's counts as this much error in a ratio
 
 
@@ -48,7 +46,7 @@ def other_teeth(scheme: Scheme, teeth: list[int], planets: list[int]) -> list[Ch
     """The remedies of the nearest unshifted sets that take these planets."""
     sets = nearest_sets(scheme, planets, lambda sets: _TOOTH_COST * abs(sets - np.array(teeth)[:, None]).sum(axis=0))
     others = [each for each in sets if each != teeth]
-    return [Change({"teeth": each, "profile_shift": None, "center_distance": None}) for each in others[:_LISTED]]
+    return [Change({"teeth": each, "profile_shift": None, "center_distance": None}) for each in others[:LISTED]]
 
 
 def _teeth_for_ratio(
@@ -56,13 +54,11 @@ def _teeth_for_ratio(
 ) -> list[int]:
     sets = nearest_sets(scheme, planets, lambda sets: abs(scheme.ratio(list(sets), fixed) / wanted - 1))
     ratios = [float(scheme.ratio(teeth, fixed)) for teeth in sets]
-    if not sets or abs(ratios[0] / wanted - 1) > _WORST_RATIO_ERROR:
+    if not sets or abs(ratios[0] / wanted - 1) > WORST_ERROR:
         nearest = f"; the nearest is {ratios[0]:.5g}" if sets else ""
         closer = Change({"ratio": round(ratios[0], 4)} if sets else {"planets": 3})
         schemes = [name for name in ("two_stage", "three_wheels", "two_rings") if name != keys.scheme]
         others = [Change({"scheme": name, "fixed": None}) for name in schemes]
         raise Infeasible("ratio", f"is out of reach of this scheme with these planets{nearest}", closer, *others)
-    listed = "; ".join(f"{teeth} gives {ratio:.6g}" for teeth, ratio in zip(sets[:_LISTED], ratios, strict=False))
-    sheet.note("teeth", f"Tooth counts for a ratio of {wanted:g}, of which the first is built: {listed}.")
-    sheet.resolved |= {"teeth": sets[0], "ratio": None}
+    note_sets(sheet, wanted, [ToothSet(tuple(teeth), ratio) for teeth, ratio in zip(sets, ratios, strict=True)])
     return sets[0]

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from gearcad.analysis.planetary import Scheme
-from gearcad.analysis.standard_sizes import by_nearness
 from gearcad.drives.planetary.keys import PlanetaryKeys
 from gearcad.drives.planetary.ratio import other_planets, other_teeth
 from gearcad.drives.sizing import pitch
@@ -48,8 +47,7 @@ def _modules_for_distances(keys: PlanetaryKeys, sheet: DataSheet, scheme: Scheme
         module = exact = 2 * distance * math.cos(math.radians(keys.helix_angle)) / span
         pitch.need_usable_module("center_distance", exact)
         if keys.profile_shift is None:
-            least, most = _SHIFTED_SPAN
-            module = next((each for each in by_nearness(exact) if least <= span * (exact / each - 1) <= most), exact)
+            module = pitch.standard_if_shifted(exact, span, _SHIFTED_SPAN)
         pitch.note_derived_module(sheet, "center_distance", module)
         modules.append(module)
     return modules

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from gearcad.drives.precession_2kh.keys import FEWEST_ROLLERS, MOST_ROLLERS, Precession2KHKeys
+from gearcad.drives.sizing.ratio import LISTED, ToothSet, note_sets
 from gearcad.errors import Change, Infeasible
 from gearcad.parts.data_sheet import DataSheet
 
 _EXAMPLE = Change({"teeth": [29, 30, 25, 24]})
-_LISTED = 4  # sets
 # What counts as an error in the ratio: very fine rollers are frail, and rows of very different sizes suit no common
 # nutation.
 _ROLLER_COST = 2e-4  # for each roller of the larger row
@@ -39,18 +39,16 @@ def tooth_counts(keys: Precession2KHKeys, sheet: DataSheet) -> tuple[int, ...]:
 
 def _teeth_for_ratio(sheet: DataSheet, wanted: float) -> tuple[int, ...]:
     sets = _nearest_sets(wanted)
-    ratio, teeth = sets[0]
+    ratio = sets[0].ratio
     if abs(ratio - wanted) > 0.1 * abs(wanted):
         problem = f"no rows of {FEWEST_ROLLERS} to {MOST_ROLLERS} rollers come within a tenth of it"
         raise Infeasible("ratio", problem, Change({"ratio": round(ratio, 3)}))
-    listed = "; ".join(f"{counts} gives {own:.6g}" for own, counts in sets)
-    sheet.note("teeth", f"Tooth counts for a ratio of {wanted:g}, of which the first is built: {listed}.")
-    sheet.resolved |= {"teeth": teeth, "ratio": ratio}
-    return tuple(teeth)
+    note_sets(sheet, wanted, sets)
+    sheet.resolved["ratio"] = ratio
+    return sets[0].teeth
 
 
-def _nearest_sets(wanted: float) -> list[tuple[float, list[int]]]:
-    """The best sets, each after its own ratio."""
+def _nearest_sets(wanted: float) -> list[ToothSet]:
     counts = np.arange(FEWEST_ROLLERS, MOST_ROLLERS + 1)
     z2, z3 = (each.ravel() for each in np.meshgrid(counts, counts))
     z2, z3 = z2[z2 != z3], z3[z2 != z3]
@@ -60,5 +58,5 @@ def _nearest_sets(wanted: float) -> list[tuple[float, list[int]]]:
         + _ROLLER_COST * np.maximum(z2, z3)
         + _UNEQUAL_COST * np.maximum(abs(np.log(z2 / z3)) - _EQUAL_ENOUGH, 0)
     )
-    best = np.argsort(costs)[:_LISTED]
-    return [(float(ratios[i]), [int(z2[i]) - 1, int(z2[i]), int(z3[i]), int(z3[i]) - 1]) for i in best]
+    best = np.argsort(costs)[:LISTED]
+    return [ToothSet((int(z2[i]) - 1, int(z2[i]), int(z3[i]), int(z3[i]) - 1), float(ratios[i])) for i in best]

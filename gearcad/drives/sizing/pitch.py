@@ -12,7 +12,7 @@ A design may give several of these, as a catalog does. They must then agree to w
 import math
 from collections.abc import Sequence
 
-from gearcad.analysis.standard_sizes import INCH, MODULES, OTHER_PITCHES, PREFERRED_PITCHES
+from gearcad.analysis.standard_sizes import INCH, MODULES, OTHER_PITCHES, PREFERRED_PITCHES, by_nearness
 from gearcad.errors import Change, Infeasible, Remedy
 from gearcad.geometry.rounding import significant
 from gearcad.keys import gears
@@ -67,6 +67,14 @@ def need_usable_module(key: str, module: float) -> None:
     if not low * (1 - _EXACT) <= module <= high * (1 + _EXACT):
         problem = f"stands for a module of {module:.4g} mm, and that must be from {low:g} to {high:g} mm"
         raise Infeasible(key, problem, Change({key: None, "module": min(max(module, low), high)}), code="module")
+
+
+def standard_if_shifted(exact: float, span: float, reach: tuple[float, float]) -> float:
+    """The nearest standard module for a center distance, if shifts can make up the rest; or else the `exact` one.
+
+    `span` is z2 ± z1, and `reach` the least and the most teeth by which 2 a cos β / m may exceed that.
+    """
+    return next((each for each in by_nearness(exact) if reach[0] <= span * (exact / each - 1) <= reach[1]), exact)
 
 
 def required_module(module: float | None, others: str = "a diametral_pitch or a circular_pitch") -> float:

@@ -60,7 +60,7 @@
       Object.assign(state, { axis: 1, height: 0, cut: false });
       byId("axis").selectedIndex = 1;
       section.look(apart.middle, 0.85 * apart.size);
-      solid?.look(apart.middle, 0.75 * apart.size, [0.25, -1, 0.3], [1, 0, 0]);
+      solid?.look(apart.middle, 1.05 * apart.size, [0.25, 1, 0.3], [1, 0, 0]);
     }
     takeApart(scene, done);
   }
