@@ -107,7 +107,7 @@ def write_build(
     for key, table in layout.tables.items():
         output.add(key, f"{key.replace('_', '-')}.csv", as_csv(*table()))
     if len(mechanism.bodies) > 1 and mechanism.output:
-        output.add("bill_of_materials", "bill-of-materials.csv", as_csv(*bill_table(output.record)))
+        output.add("bill_of_materials", "bill-of-materials.csv", as_csv(*bill_table(output.record, alone=True)))
     advance("Drawing", 0.1)
     from gearcad.formats.folder import claimed, publish
     from gearcad.report.page import page, scene

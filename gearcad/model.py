@@ -228,6 +228,7 @@ class AssemblyStep:
     via: tuple[Vector, ...] = ()
     # A helical gear turns about its own axis by this angle for each millimeter. Positive is right-handed.
     twist: float = 0.0
+    remark: str = ""  # what the fitter must also know
 
 
 def vector(direction: Points) -> Vector:

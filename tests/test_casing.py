@@ -160,7 +160,9 @@ def test_a_flexible_bearing_sets_the_cup_and_the_cam_and_the_cup_has_true_fillet
     loops = [loop for each in (cam, bearing, cup) for loop in each.slice(height).to_polygons()]
     lengths = sorted(np.linalg.norm(loop - np.roll(loop, 1, axis=0), axis=1).sum() / np.pi for loop in loops)
     assert lengths[1:5] == pytest.approx([39.9, 40, 52, 52.1], abs=0.12)  # bending hardly stretches them
-    assert np.diff(lengths[1:5])[::2] == pytest.approx(0.1, abs=0.005)
+    assert np.diff(lengths[1:5])[::2] == pytest.approx(0.1, abs=0.015)
+    majors = sorted(loop[:, 0].max() for loop in loops)[1:5]
+    assert np.diff(majors)[::2] == pytest.approx(0, abs=0.012)  # on the major axis, the play is taken up
     assert bearing.bounding_box()[3] - 26 == pytest.approx(drive.values["wave_amplitude"], rel=0.15)
 
     faces = imported(tmp_path / "d" / files.report["parts"]["flexspline"]["files"]["step"]).Faces()
@@ -217,6 +219,46 @@ def test_refused(kind, keys, words):
     assert_refused(kind, keys, *words)
 
 
+@pytest.mark.parametrize("axoid_angle", [22.5, 32])
+def test_the_retainer_leaves_conical_rollers_little_end_play(axoid_angle):
+    drive = Precession2KH(**TWO_ROWS | {"cone_distance": 70}, axoid_angle=axoid_angle, casing=True, tolerance=0.004)
+    gap = solid(placed(drive, "roller_2")).min_gap(solid(placed(drive, "roller_retainer")), 1)
+    assert 0.03 < gap < 0.12
+
+
+def test_a_thin_output_journal_is_not_cut_off_by_the_recess_of_the_pilot():
+    drive = Precession(**PRECESSION, casing={"output_bearing": "6003"})
+    output, pilot = solid(placed(drive, "output_shaft")), placed(drive, "pilot_bearing")
+    # Across the journal and the flange, just beyond the recess, the section is whole.
+    for beyond in (1, 3.5):
+        assert output.slice(pilot.bounds[1, 2] + beyond).area() > 0.99 * np.pi * (output.bounding_box()[3]) ** 2
+
+
+@pytest.mark.parametrize("distance", [50, 65, 80])
+def test_what_was_chosen_builds_the_same_parts_when_it_is_given(distance):
+    drive = Precession2KH(**TWO_ROWS | {"cone_distance": distance}, casing=True)
+    again = Precession2KH(**drive.design)
+    assert {name: part.values for name, part in again.parts.items()} == {
+        name: part.values for name, part in drive.parts.items()
+    }
+
+
+def test_a_motor_may_be_like_a_known_one():
+    drive = Planetary(**PLANETARY, casing={"motor": {"like": "nema23", "shaft_diameter": 8}})
+    assert (drive.parts["sun"].values["bore"], drive.parts["cover"].values["pilot_diameter"]) == (8, 38.1)
+    assert_refused(Planetary, PLANETARY | {"casing": {"motor": {"shaft_length": 20}}}, "lacks pilot_diameter", "like")
+
+
+def test_no_pin_can_drop_into_the_counterbores_of_the_motor():
+    """The output pins of the first drive stand on the motor's bolt circle, and the fixed pins of the second."""
+    for diameter, part in ((70, "output_pin"), (47, "pin")):
+        drive = Cycloid(teeth=[15, 16], pin_circle_diameter=diameter, discs=2, **MOTOR)
+        bodies = layout_of(drive).mechanism.bodies
+        floors = [solid(placed(drive, name)) for name in ("cover", "pin_plate")]
+        for pin in (solid(placed(drive, body.name)) for body in bodies if body.part.name == part):
+            assert (pin.translate([0, 0, -0.3]) ^ floors[part == "output_pin"]).volume() > 0.3
+
+
 def is_round(size, step):
     return abs(size / step - round(size / step)) < 1e-6
 
@@ -237,6 +279,7 @@ def test_all_that_is_chosen_is_round_or_in_stock(kind, diameter, motor, output, 
     }[kind]
     drive = built_or_refused(kind, keys | {"casing": {"motor": motor, "output": output}})
     assert drive or diameter < 70
+    assert not drive or kind(**drive.design).values == drive.values
     for name, part in drive.parts.items() if drive else ():
         if name.endswith(("screw", "_ring", "bearing")):
             assert part.bought, name

@@ -136,7 +136,7 @@ def test_the_exploded_view_follows_the_steps(browser, tmp_path):
     drive = gearcad.Cycloid(teeth=(9, 10), pin_circle_diameter=50, disc={"bearing": "6801"})
     with opened(browser, drive, tmp_path) as page:
         steps = page.locator("ol li").all_inner_texts()
-        assert "Slide 6 × output_pin onto output_disc, along +Z." in steps
+        assert "Fit 6 × output_pin to output_disc, along +Z." in steps
         assert "6801" in page.locator(".bill").inner_text()
         assert "It leaves out a frame and a cover" in page.locator("main").inner_text()
         page.click("#explode")

@@ -40,7 +40,7 @@ def test_shoulders_lie_within_the_limits_of_the_maker():
 def test_every_stock_bearing_has_stock_rings():
     for bearing in BEARINGS.values():
         assert shaft_ring(bearing.bore).designation.startswith("DIN 471")
-        assert bore_ring(bearing.outside).designation.startswith("DIN 472") or bearing.bends
+        assert bore_ring(bearing.outside).designation.startswith("DIN 472") or bearing.outside < 8 or bearing.bends
     grooves = [shaft_ring(size).groove for size in SHAFT_SIZES]
     assert grooves == sorted(grooves)
 

@@ -84,7 +84,8 @@ def _trials(mechanism: Mechanism, paths: Paths, piece: Group, pieces: list[Group
 
 def _without_way(mechanism: Mechanism, name: str, obstacle: str) -> AssemblyPlan:
     bodies = mechanism.body(name), mechanism.body(obstacle)
-    message = f"No way was found to put in the {name}: the {obstacle} is in its way. {_remedy(mechanism, bodies)}"
+    name, obstacle = (f"the {body.name}" if body.name == body.part.name else body.name for body in bodies)
+    message = f"No way was found to put in {name}: {obstacle} is in its way. {_remedy(mechanism, bodies)}"
     return AssemblyPlan([], [Notice("cannot_be_assembled", message)])
 
 
@@ -96,4 +97,4 @@ def _remedy(mechanism: Mechanism, bodies: tuple[Body, Body]) -> str:
             f"Herringbone teeth neither slide nor screw into mesh. Split the {' and the '.join(rings)} at mid-face, "
             "and screw the halves on from both sides; or print the drive in place; or use plain helical teeth."
         )
-    return f"Make the {bodies[0].name} or the {bodies[1].name} in two pieces, or print the drive in place."
+    return f"Make the {bodies[0].part.name} or the {bodies[1].part.name} in two pieces, or print the drive in place."

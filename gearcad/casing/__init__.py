@@ -7,5 +7,6 @@ core        What a kind hands to the casing.
 housing     The frame, the cover and the rings, and the order of assembly. Start at `encase`.
 output_end  The output shaft in its two bearings, and the bearing of a crank's far end.
 input_end   The input shaft in its bearings.
+motor_sizes The motor that a design names or describes.
 motor_end   The face for a motor, and the hub that is clamped to its shaft.
 """

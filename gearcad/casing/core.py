@@ -36,7 +36,6 @@ class Ring:
     body: Body
     bottom: float
     top: float
-    centers_neighbors: bool = False  # It lies between two other rings, and gets a lip for each.
 
 
 @dataclass
@@ -61,6 +60,7 @@ class Core:
     cover_cuts: Sequence[Feature] = ()
     cover_depth: float = 0.0  # How far those reach under the cover's face.
     cover_holes: Sequence[Hole] = ()  # Those of them that the motor's screws must avoid.
+    cover_sockets: Sequence[Hole] = ()  # Those that a counterbore may break into, if it leaves them some floor.
     cover_steps: Sequence[AssemblyStep] = ()  # The steps that fix the kind's parts to the cover.
     face_values: Values = field(default_factory=dict)  # For the data sheets of both the frame and the cover.
     cover_values: Values = field(default_factory=dict)
@@ -98,14 +98,15 @@ class CoverEnd:
     after: list[AssemblyStep]
     cuts: Sequence[Feature] = ()
     values: Values = field(default_factory=dict)
+    remark: str = ""  # On the step that puts the cover on.
 
 
 def wall_for(kit: Kit, diameter: float) -> float:
-    """The wall thickness of a casing around gears of this diameter."""
-    return float(kit.given("casing.wall") or max(round_size(round_up(diameter / 40)), 2))
+    """The wall thickness around gears of this diameter. In a casing, it is chosen once for all parts."""
+    usual = max(round_size(round_up(diameter / 40)), 2.0)
+    return float(kit.choose("casing.wall", usual) if kit.casing else usual)
 
 
 def screw_for(kit: Kit, diameter: float) -> Screw:
-    """The size of the screws of a casing around gears of this diameter."""
-    given = kit.given("casing.screw")
-    return SCREWS[given] if given else screws_up_to(diameter / 19)[0]
+    """The size of the screws of a casing around gears of this diameter. It too is chosen once."""
+    return SCREWS[kit.choose("casing.screw", screws_up_to(diameter / 19)[0].name)]

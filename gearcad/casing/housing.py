@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 
 from gearcad.casing.core import COVER, FRAME, Core, CoverEnd, Hole, Ring, screw_for, wall_for
 from gearcad.casing.input_end import input_end
-from gearcad.casing.motor_end import motor_end, motor_of
-from gearcad.casing.output_end import OutputEnd, output_end, with_pilot
+from gearcad.casing.motor_end import motor_end
+from gearcad.casing.motor_sizes import motor_of
+from gearcad.casing.output_end import OutputEnd, output_end
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.arrays import xy
 from gearcad.geometry.rounding import round_down, round_up
@@ -36,28 +37,27 @@ class _Shell:
     wall: float
     screws: Screws
     ring_radius: float
-    lip: float  # The length by which a lip reaches over a ring.
+    lip: float  # The length by which each lip reaches over the first ring. That of the frame also spans all others.
 
     @property
     def radius(self) -> float:
         return self.ring_radius + self.wall
 
-    def lip_contour(self, face: float, sense: int, outside: float) -> list[Corner]:
-        """From the outside, over the lip, to the face. `sense` is the direction along Z in which the lip points."""
-        seat, end = self.ring_radius + self.screws.kit.play / 2, face + sense * self.lip
+    def lip_contour(self, face: float, end: float, outside: float) -> list[Corner]:
+        """From the outside, over a lip that ends at the height `end`, to the face."""
+        seat = self.ring_radius + self.screws.kit.play / 2
         return [(outside, end), (seat, end), (seat, face)]
 
 
 def encase(kit: Kit, core: Core) -> None:
     """Add the core's rings and shafts to the kit, with a casing around them and all the steps of assembly."""
     screw = screw_for(kit, 2 * core.radius)
-    wall = kit.choose("casing.wall", wall_for(kit, 2 * core.radius))
-    kit.choose("casing.screw", screw.name)
-    core = with_pilot(kit, core)
-    output = output_end(kit, core, screw)
+    wall = wall_for(kit, 2 * core.radius)
+    output = output_end(kit, core, screw, wall)
+    core = replace(core, input=output.input)
     shell = _shell(kit, core, output, screw, wall)
 
-    highest_face = min(core.cover_face - max(shell.screws.depth, core.cover_depth) - THINNEST_WALL, core.floor - wall)
+    highest_face = min(_under_holes(core, shell), core.floor - wall)
     if motor := motor_of(kit):
         tapped = [Hole(center, screw.diameter / 2) for center in xy(shell.screws.places[:, :3, 3])]
         end = motor_end(kit, core, motor, wall, highest_face, [*tapped, *core.cover_holes])
@@ -68,12 +68,20 @@ def encase(kit: Kit, core: Core) -> None:
     rings = [_finished_ring(kit, ring, shell) for ring in core.rings]
     kit.bodies += [*rings, end.input.body(kit), output.output.body(kit), frame, cover]
     kit.steps += [*output.steps, *core.steps, *end.before, *core.cover_steps]
-    kit.steps += [AssemblyStep(COVER, rings[0].name, UP), *shell.screws.add("casing_screw", turning(0), FRAME)]
+    kit.steps += [
+        AssemblyStep(COVER, rings[0].name, UP, remark=end.remark),
+        *shell.screws.add("casing_screw", turning(0), FRAME),
+    ]
     kit.steps += end.after
     kit.sheet.values |= {
         "casing_diameter": max(part.values["outer_diameter"] for part in (frame.part, cover.part)),
         "casing_length": output.start + output.bearings.length - end.bore[0][1],
     }
+
+
+def _under_holes(core: Core, shell: _Shell) -> float:
+    """The height down to which the cover must reach under its holes."""
+    return core.cover_face - max(shell.screws.room, core.cover_depth + shell.wall / 2)
 
 
 def _shell(kit: Kit, core: Core, output: OutputEnd, screw: Screw, wall: float) -> _Shell:
@@ -82,14 +90,18 @@ def _shell(kit: Kit, core: Core, output: OutputEnd, screw: Screw, wall: float) -
     bolt_radius = round_up(max(core.radius + wall + hole, widest_cavity + wall + counterbore))
     count = next(count for largest, count in _SCREW_COUNTS if 2 * core.radius <= largest)
 
-    # The heads sink as deep into the frame as a screw of the standard's lengths allows.
-    stack = core.frame_face - core.cover_face
-    grip = screw.length_for(stack + 1.5 * screw.diameter + screw.engagement) - screw.engagement
+    # Longer screws need shallower counterbores. The heads stay beside the chamber, where the frame is at its widest.
+    lengths = (
+        screw.length_for(core.frame_face - core.cover_face + 1.5 * screw.diameter + screw.engagement),
+        *(screw.length_for(share * screw.longest) for share in (0.6, 0.8, 1)),
+    )
+    beside_chamber = output.start - screw.diameter - core.cover_face + screw.engagement
+    grip = max(each for each in lengths if each <= max(beside_chamber, lengths[0])) - screw.engagement
     grip = min(grip, output.start + output.bearings.length - screw.diameter - core.cover_face)
     screws = Screws(kit, screw, facing(circle(bolt_radius, count), core.cover_face, 1), grip)
-    narrowest = min(ring.top - ring.bottom for ring in core.rings if not ring.centers_neighbors)
-    lip = max(round_down(min(wall, _LIP_SHARE * narrowest)), _LIP_SHARE * min(narrowest, 1))
-    return _Shell(wall, screws, _ring_radius(kit, core, round_up(bolt_radius + hole + 0.6 * wall)), lip)
+    width = core.rings[0].top - core.cover_face
+    lip = max(round_down(min(wall, _LIP_SHARE * width)), _LIP_SHARE * min(width, 1))
+    return _Shell(wall, screws, _ring_radius(kit, core, round_up(bolt_radius + hole + 0.75 * wall)), lip)
 
 
 def _ring_radius(kit: Kit, core: Core, least: float) -> float:
@@ -107,14 +119,8 @@ def _ring_radius(kit: Kit, core: Core, least: float) -> float:
 def _finished_ring(kit: Kit, ring: Ring, shell: _Shell) -> Body:
     """The ring with its outside diameter, and the holes for the screws."""
     body, part = ring.body, ring.body.part
-    old_radius = part.values["outer_diameter"] / 2
-    radius = shell.radius if ring.centers_neighbors else shell.ring_radius
-    if ring.centers_neighbors:
-        bore = part.values["bore"] / 2
-        upper, lower = shell.lip_contour(ring.top, 1, radius), shell.lip_contour(ring.bottom, -1, radius)
-        blank = (*lower[::-1], *upper, (bore, ring.top), (bore, ring.bottom))
-    else:
-        blank = tuple((radius if math.isclose(r, old_radius) else r, z) for r, z in part.shape.corners)
+    old_radius, radius = part.values["outer_diameter"] / 2, shell.ring_radius
+    blank = [(radius if math.isclose(r, old_radius) else r, z) for r, z in part.shape.corners]
     if body.name in kit.sheet.resolved:
         kit.sheet.resolve_in(body.name, None, outer_diameter=2 * radius)
     why = "with a casing, whose screws pass through this ring"
@@ -138,7 +144,8 @@ def _frame(kit: Kit, core: Core, shell: _Shell, output: OutputEnd) -> Body:
     nose = min(round_up(nose), shell.radius)
     outside = (shell.radius, cone_end - (shell.radius - nose)), (nose, cone_end), (nose, top)
     chamber = (core.chamber, output.start), (core.chamber, core.frame_face)
-    lip = shell.lip_contour(core.frame_face, -1, shell.radius)[::-1]
+    lip_end = core.rings[0].top - shell.lip
+    lip = shell.lip_contour(core.frame_face, lip_end, shell.radius)[::-1]
     corners = simplified([*lip, *outside, *placed(bearings.bore(), output.start)[::-1], *chamber])
     cuts = (
         *core.frame_cuts,
@@ -147,7 +154,7 @@ def _frame(kit: Kit, core: Core, shell: _Shell, output: OutputEnd) -> Body:
     )
     values = {
         "outer_diameter": 2 * shell.radius,
-        "length": top - core.frame_face + shell.lip,
+        "length": top - lip_end,
         "ring_seat_diameter": 2 * shell.ring_radius + kit.play,
         **bearings.seat_values(),
         "nose_diameter": 2 * nose,
@@ -162,11 +169,13 @@ def _frame(kit: Kit, core: Core, shell: _Shell, output: OutputEnd) -> Body:
 def _cover(kit: Kit, core: Core, shell: _Shell, end: CoverEnd) -> Body:
     bottom, radius = end.bore[0][1], max(shell.radius, end.face_radius)
     # The cone must leave a wall under the tapped holes, and around each step of the cavity.
-    full_width = core.cover_face - max(shell.screws.depth, core.cover_depth) - THINNEST_WALL
+    full_width = _under_holes(core, shell)
     around_steps = [r + 1.5 * shell.wall - (z - bottom) for r, z in end.bore]
     face_radius = min(round_up(max(end.face_radius, radius - (full_width - bottom), *around_steps)), radius)
     outside = (face_radius, bottom), (radius, bottom + radius - face_radius)
-    corners = simplified([*outside, *shell.lip_contour(core.cover_face, 1, radius), *end.bore[::-1]])
+    corners = simplified(
+        [*outside, *shell.lip_contour(core.cover_face, core.cover_face + shell.lip, radius), *end.bore[::-1]]
+    )
     values = {
         "outer_diameter": 2 * radius,
         "length": core.cover_face + shell.lip - bottom,

@@ -26,7 +26,8 @@ def input_end(kit: Kit, core: Core, wall: float, highest_face: float) -> CoverEn
     def fault(bearing: Bearing) -> str:
         bearings = held(bearing)
         if bearings.shoulder_radius > core.input_limit:
-            return f"needs too thick a shaft: parts must pass over it, which leaves {2 * core.input_limit:g} mm"
+            shoulder, thickest = 2 * bearings.shoulder_radius, 2 * core.input_limit
+            return f"needs a shoulder of {shoulder:g} mm, and the crank may be only {thickest:g} mm thick there"
         if bearings.seat_radius > core.widest_opening:
             return f"is too large for the cover, which has room for {2 * core.widest_opening - kit.play:.4g} mm"
         return ""

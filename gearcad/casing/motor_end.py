@@ -6,52 +6,32 @@ screws are driven before the cover goes on, and the collar's screw is reached th
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gearcad.casing.core import COVER, Core, CoverEnd, Hole
+from gearcad.casing.motor_sizes import MOTOR, motor_of
 from gearcad.errors import Change, Infeasible
-from gearcad.geometry.arrays import Matrices, rotation, translation
+from gearcad.geometry.arrays import Array, Matrices, rotation, translation
 from gearcad.geometry.rounding import round_down, round_up
 from gearcad.geometry.shape import Corner, Feature, block, tube
 from gearcad.hardware.kit import THINNEST_WALL, UP, Kit, moved
 from gearcad.hardware.screws import Screws, circle, facing
 from gearcad.hardware.shafts import Shaft
-from gearcad.keys.casing import MotorKeys
 from gearcad.model import AssemblyStep
 from gearcad.parts.motions import turning
-from gearcad.stock.fasteners import SCREWS, Screw, screws_up_to
-from gearcad.stock.motors import MOTORS, Motor
+from gearcad.stock.fasteners import Screw, screws_up_to
+from gearcad.stock.motors import Motor
 
 _SLEEVE_WALL = 1.5
 _SLIT = 1.0  # Width of the slits in the sleeve and the collar.
 _SLIT_RUNOUT = 3.0  # The sleeve's slit goes on past the collar by this much, if it has room.
 _LEAST_GRIP = 2.0  # Material under the head of a screw.
 _LEAST_INPUT_RADIUS = 3.0  # That of a shaft in the smallest usual bearing, with its shoulder.
-_TURNS = np.radians(np.arange(0, 360, 7.5))  # The angles that are tried for the motor, and for the access hole.
-_KEY = "casing.motor"
-
-
-def motor_of(kit: Kit) -> Motor | None:
-    given = kit.given(_KEY)
-    if not isinstance(given, MotorKeys):
-        return MOTORS.get(given)
-    if (given.hole_pitch is None) == (given.bolt_circle is None):
-        remedy = Change({f"{_KEY}.bolt_circle": None if given.bolt_circle else round_up(2 * given.pilot_diameter)})
-        raise Infeasible(_KEY, "needs either a hole_pitch or a bolt_circle", remedy, code="holes")
-    if given.hole_pitch and given.bolt_count != 4:
-        raise Infeasible(f"{_KEY}.bolt_count", "is 4 with a hole_pitch", Change({f"{_KEY}.bolt_count": None}))
-    screw, bolt_circle = SCREWS[given.screw], given.bolt_circle or math.sqrt(2) * (given.hole_pitch or 0)
-    least = round_up(given.pilot_diameter + screw.hole + 2 * THINNEST_WALL + 2 * kit.play)
-    least = max(least, round_up((screw.counterbore + THINNEST_WALL) / math.sin(math.pi / given.bolt_count)))
-    if bolt_circle < least:
-        problem = f"has holes that break into its pilot or into each other; their circle must be at least {least:g} mm"
-        raise Infeasible(
-            _KEY, problem, Change({f"{_KEY}.bolt_circle": least, f"{_KEY}.hole_pitch": None}), code="pilot"
-        )
-    sizes = given.shaft_diameter, given.shaft_length, given.flange_thickness or 0.0
-    return Motor(given.pilot_diameter, given.pilot_height, bolt_circle, given.bolt_count, screw, *sizes)
+_TURNS = np.radians(np.arange(0, 360, 1.5))  # The angles that are tried for the motor, and for the access hole.
+_ENTERING = "The shaft of the motor enters the sleeve."
+_SOCKET_FLOOR = 0.5  # A counterbore leaves at least this width of floor under a roller.
 
 
 def least_input_radius(kit: Kit) -> float:
@@ -80,7 +60,7 @@ class _Clamp:
     def offset(self) -> float:
         """The distance from the axis to the screw. Its hole and its counterbore stay out of the collar's bore."""
         under_head = math.sqrt(max(self.sleeve**2 - self.grip**2, 0)) + self.screw.counterbore / 2
-        return round_up(max(self.sleeve + self.screw.hole / 2 + 0.25, under_head) + self.kit.play)
+        return round_up(max(self.sleeve + self.screw.hole / 2, under_head) + self.kit.play + 0.15 * self.screw.diameter)
 
     @property
     def radius(self) -> float:
@@ -113,18 +93,22 @@ def motor_end(kit: Kit, core: Core, motor: Motor, wall: float, highest_face: flo
         remedy = Change({"casing.input_bearing": None})
         raise Infeasible("casing.input_bearing", "does not apply with a motor, which carries the input", remedy)
     if clamp.sleeve > core.input_limit or clamp.sweep > core.widest_opening:
-        raise kit.too_small(f"the clamp on a motor's shaft of {motor.shaft_diameter:g} mm", Change({_KEY: None}))
+        raise kit.too_small(f"the clamp on a motor's shaft of {motor.shaft_diameter:g} mm", Change({MOTOR: None}))
     sleeve_start = round_up(motor.pilot_height + kit.gap)  # from the motor's face
     if motor.shaft_length < (least := sleeve_start + 0.75 * clamp.width):
         problem = f"is too short for the clamp; it must be at least {least:g} mm"
-        raise Infeasible(f"{_KEY}.shaft_length", problem, Change({f"{_KEY}.shaft_length": round_up(least, 1)}))
+        raise Infeasible(f"{MOTOR}.shaft_length", problem, Change({f"{MOTOR}.shaft_length": round_up(least, 1)}))
 
     face = _motor_face(kit, core, clamp, sleeve_start, highest_face)
     collar = face + sleeve_start
-    start, access = _turns(kit, clamp, holes)
+    start = _motor_angle(kit, motor, holes, core.cover_sockets)
+    access = _access_angle(clamp, [*holes, *_motor_holes(kit, motor, start)])
     bolts = _motor_screws(kit, core, motor, face, start)
     cuts = bolts.tapped_holes() if motor.flange_thickness else bolts.clearance_holes(core.cover_face - face + wall)
-    fastening = bolts.add("motor_screw", turning(0), COVER)
+    remark = "They hold the motor" + (
+        ", whose shaft enters the sleeve." if motor.flange_thickness else ", from the inside."
+    )
+    fastening = [replace(step, remark=remark) for step in bolts.add("motor_screw", turning(0), COVER)]
     # The frame of the collar's screw: its origin lies in the slit, and its Z points out through the access hole.
     screw_place = (
         rotation(access) @ translation(clamp.offset, z=collar + clamp.width / 2) @ rotation(-np.pi / 2, axis=0)
@@ -133,10 +117,21 @@ def motor_end(kit: Kit, core: Core, motor: Motor, wall: float, highest_face: flo
     put_on, tighten = _add_collar(clamp, collar, access, screw_place, core.input.name)
 
     values = {"pilot_diameter": motor.pilot_diameter + kit.play} | bolts.values("motor", bool(motor.flange_thickness))
+    if motor.bolt_count == 4:
+        values["motor_hole_pitch"] = motor.bolt_circle / math.sqrt(2)
     before, after = ([put_on], fastening + tighten) if motor.flange_thickness else ([put_on, *fastening], tighten)
     face_radius = round_up(motor.bolt_circle / 2 + motor.screw.counterbore / 2 + wall / 2)
     shaft = _with_sleeve(core.input, clamp, collar, face + motor.shaft_length + kit.gap)
-    return CoverEnd(shaft, _cover_bore(core, clamp, face), face_radius, before, after, cuts, values)
+    return CoverEnd(
+        shaft,
+        _cover_bore(core, clamp, face),
+        face_radius,
+        before,
+        after,
+        cuts,
+        values,
+        "" if motor.flange_thickness else _ENTERING,
+    )
 
 
 def _motor_face(kit: Kit, core: Core, clamp: _Clamp, sleeve_start: float, highest: float) -> float:
@@ -156,7 +151,7 @@ def _screw_room(motor: Motor) -> float:
     screw = motor.screw
     if motor.flange_thickness:
         length = screw.length_for(motor.flange_thickness + screw.engagement)
-        return round_up(length - motor.flange_thickness + 2 * screw.pitch) + THINNEST_WALL
+        return round_up(length - motor.flange_thickness + 0.6 * screw.diameter + THINNEST_WALL)
     return screw.length_for(_LEAST_GRIP + screw.diameter)
 
 
@@ -178,28 +173,41 @@ def _motor_screws(kit: Kit, core: Core, motor: Motor, face: float, start: float)
     return Screws(kit, screw, facing(centers, face, 1), length - screw.diameter, engagement=screw.diameter)
 
 
-def _turns(kit: Kit, clamp: _Clamp, holes: Sequence[Hole]) -> tuple[float, float]:
-    """The angle of the motor's first hole, and that of the access hole, at which they are clearest of other holes."""
-    motor = clamp.motor
-    own_radius = ((motor.screw.diameter if motor.flange_thickness else motor.screw.counterbore) + kit.play) / 2
+def _motor_holes(kit: Kit, motor: Motor, start: float) -> list[Hole]:
+    radius = ((motor.screw.diameter if motor.flange_thickness else motor.screw.counterbore) + kit.play) / 2
+    return [Hole(center, radius) for center in circle(motor.bolt_circle / 2, motor.bolt_count, start)]
+
+
+def _motor_angle(kit: Kit, motor: Motor, holes: Sequence[Hole], sockets: Sequence[Hole]) -> float:
+    """The angle of the motor's first hole at which its holes are clearest of the others, and of the sockets."""
+    radius = _motor_holes(kit, motor, 0)[0].radius
+    own = circle(motor.bolt_circle / 2, motor.bolt_count) * np.exp(1j * (np.pi / 4 + _TURNS[:, None]))
+
+    def walls(others: Sequence[Hole]) -> Array:
+        """The least wall (angle,) between an own hole and any of the others."""
+        centers, radii = np.array([hole.center for hole in others]), np.array([hole.radius for hole in others])
+        return (abs(own[..., None] - centers) - radii).min(axis=(1, 2), initial=np.inf).round(6) - radius
+
+    to_holes, to_sockets = walls(holes), walls(() if motor.flange_thickness else sockets)
+    deepest_break = 2 * sockets[0].radius - _SOCKET_FLOOR if sockets else 0
+    fits = (to_holes >= THINNEST_WALL / 2) & (to_sockets >= -deepest_break)
+    if not fits.any():
+        problem = "has screws that run into other holes in the cover, however it is turned"
+        raise Infeasible(
+            MOTOR, problem, Change({"casing.screw": "M3"}), *kit.larger, Change({MOTOR: None}), code="clash"
+        )
+    best = int(np.where(fits, np.minimum(to_holes, to_sockets), -np.inf).argmax())
+    if to_sockets[best] < 0:
+        kit.sheet.note("sockets", "The counterbores of the motor's screws break into some of the sockets in the cover.")
+    return float(np.pi / 4 + _TURNS[best])
+
+
+def _access_angle(clamp: _Clamp, holes: Sequence[Hole]) -> float:
+    """The turn of the collar at which the way to its screw is clearest of the holes."""
     centers, radii = np.array([hole.center for hole in holes]), np.array([hole.radius for hole in holes])
-
-    def wall_to_motor(start: float) -> float:
-        own = circle(motor.bolt_circle / 2, motor.bolt_count, start)
-        return round(float((abs(own[:, None] - centers) - radii).min()) - own_radius, 6)
-
-    start = max(np.pi / 4 + _TURNS, key=wall_to_motor)
-    if wall_to_motor(start) < THINNEST_WALL / 2:
-        problem = "has screws that run into other screws in the cover, however it is turned"
-        raise Infeasible(_KEY, problem, Change({"casing.screw": "M3"}), *kit.larger, Change({_KEY: None}), code="clash")
-    centers = np.r_[centers, circle(motor.bolt_circle / 2, motor.bolt_count, start)]
-    radii = np.r_[radii, [own_radius] * motor.bolt_count]
-
-    def wall_to_access(angle: float) -> float:
-        seen = centers * np.exp(-1j * angle) - clamp.offset  # the hole runs from the origin along +Y
-        return round(float((np.where(seen.imag > 0, abs(seen.real), abs(seen)) - radii).min()), 6)
-
-    return float(start), float(max(_TURNS, key=wall_to_access))
+    seen = centers * np.exp(-1j * _TURNS[:, None]) - clamp.offset  # the way runs from the origin along +Y
+    walls = np.where(seen.imag > 0, abs(seen.real), abs(seen)) - radii
+    return float(_TURNS[walls.min(axis=1).round(6).argmax()])
 
 
 def _add_collar(
@@ -218,7 +226,8 @@ def _add_collar(
     values = {"bore": 2 * bore, "outer_diameter": 2 * clamp.radius, "width": clamp.width, "thread": clamp.screw.name}
     part = kit.part("clamp_collar", tube(clamp.radius, 0, clamp.width, bore, cuts), values)
     (name,) = kit.add(part, moved(turning(1), place))
-    return AssemblyStep(name, hub, UP), screw.add("clamp_screw", turning(1), name)
+    remark = "Turn it so that the hole for its screw will face the hole in the side of the cover."
+    return AssemblyStep(name, hub, UP, remark=remark), screw.add("clamp_screw", turning(1), name)
 
 
 def _with_sleeve(shaft: Shaft, clamp: _Clamp, bottom: float, bore_end: float) -> Shaft:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gearcad.casing.core import FRAME, Core
+from gearcad.casing.core import FRAME, Core, Recess
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.arrays import translation
 from gearcad.geometry.rounding import round_down, round_up
@@ -23,24 +23,71 @@ _BEARING_SIZES = {"flange": (0.55, 0.74), "shaft": (0.32, 0.58)}
 _PILOT_SIZES = 0.12, 0.25
 _RIB = 0.12  # The length between the two bearings, as a share of their outside diameter.
 _FLANGE_WALL = 1.5  # From the thread of a tapped hole in the flange to the groove of the ring.
+_LIGAMENT = 1.5  # Between the pilot's recess and the outside of the output, in walls.
 _TAPPED_DEPTH = 2.5  # diameters
 
 
 @dataclass(frozen=True)
 class OutputEnd:
     output: Shaft
+    input: Shaft  # With its journal in the output, if it is a crank.
     bearings: BearingSet
     start: float  # The height of the inner bearing's face, which is also the floor of the frame's chamber.
     steps: list[AssemblyStep]  # They put the output into the frame.
 
 
-def with_pilot(kit: Kit, core: Core) -> Core:
-    """The core with a journal on the far end of its crank, and a bearing for that in the output."""
+def output_end(kit: Kit, core: Core, screw: Screw, wall: float) -> OutputEnd:
+    """`screw` is the size that the holes of a flange get, if they have room."""
+    form = kit.choose("casing.output", core.usual_output)
+    bearings = _output_bearings(kit, core, screw, form)
+    crank, output, pilot = _with_pilot(kit, core)
+
+    flange_radius, flange_top = output.contour[-1]
+    is_short = 3 * (flange_top - output.bottom) <= bearings.length
+    if is_short and core.output_holes + THINNEST_WALL <= bearings.journal_radius:
+        flange_top = round_up(output.bottom + THINNEST_WALL)
+    if pilot:  # All the torque passes the wall between the pilot's recess and the shoulder.
+        ligament = _LIGAMENT * max(wall, 0.2 * pilot.radius)
+        is_thin = bearings.journal_radius < pilot.radius + ligament
+        flange_top = max(flange_top, round_up(pilot.floor + (ligament if is_thin else 0)))
+    output = replace(output, contour=[*output.contour[:-1], (flange_radius, flange_top)])
+
+    # A shoulder that is wider than the flange grows from it at 45°, so that it prints without support.
+    widening = max(bearings.shoulder_radius - flange_radius, 0)
+    start = round_up(flange_top + widening + 2 * kit.gap)
+    journal = (bearings.shoulder_radius, flange_top + widening), *placed(bearings.journal(), start)
+    output = output.extended(above=journal, journal_diameter=2 * bearings.journal_radius)
+    if form == "flange":
+        output = _with_flange(output, bearings, screw)
+    else:
+        output = with_stub(output, 1, bearings.bearing.bore, kit.play)
+
+    frames = [moved(turning(output.speed), translation(z=start))]
+    steps = bearings.add_bearings("output_bearing", frames, [FRAME])
+    steps.append(AssemblyStep(output.name, FRAME, UP))
+    return OutputEnd(output, crank, bearings, start, steps + bearings.add_rings("output", frames, output.name))
+
+
+def _output_bearings(kit: Kit, core: Core, screw: Screw, form: str) -> BearingSet:
+    def fault(bearing: Bearing) -> str:
+        if (bearing.outside + kit.play) / 2 > core.chamber:
+            return f"cannot pass the frame's chamber, which is {2 * core.chamber:g} mm wide"
+        if form == "flange" and not _flange_holes(BearingSet(kit, bearing), screw):
+            return "leaves no room for the tapped holes of a flange"
+        return ""
+
+    sizes = [share * 2 * core.radius for share in _BEARING_SIZES[form]]
+    bearing = choose_bearing(kit, "casing.output_bearing", fault, sizes, Change({"casing.output": "shaft"}))
+    return BearingSet(kit, bearing, span=2 * bearing.width + round_up(max(_RIB * bearing.outside, 2), 1))
+
+
+def _with_pilot(kit: Kit, core: Core) -> tuple[Shaft, Shaft, Recess | None]:
+    """The input and the output. A crank gets a journal at its far end, and the output a bearing for it."""
     key = "casing.pilot_bearing"
     if not core.pilot_room:
         if kit.given(key):
             raise Infeasible(key, "applies only to a drive with a crank", Change({key: None}), code="idle")
-        return core
+        return core.input, core.output, None
     crank_radius = core.input.contour[-1][0]
 
     def fault(bearing: Bearing) -> str:
@@ -63,47 +110,9 @@ def with_pilot(kit: Kit, core: Core) -> Core:
     output = core.output.extended(
         features=[Feature(turned(*seat, (0, floor), (0, entry)))], pilot_seat_diameter=2 * pilot.seat_radius
     )
-    flange_radius, flange_top = output.contour[-1]
-    output = output.extended(above=[(flange_radius, max(flange_top, round_up(floor + THINNEST_WALL)))])
     (name,) = kit.add(bearing_part(kit, "pilot_bearing", bearing), moved(turning(1), translation(z=start)))
     kit.steps.insert(0, AssemblyStep(name, output.name, UP))
-    return replace(core, input=crank, output=output)
-
-
-def output_end(kit: Kit, core: Core, screw: Screw) -> OutputEnd:
-    """`screw` is the size that the holes of a flange get, if they have room."""
-    form = kit.choose("casing.output", core.usual_output)
-
-    def fault(bearing: Bearing) -> str:
-        if (bearing.outside + kit.play) / 2 > core.chamber:
-            return f"cannot pass the frame's chamber, which is {2 * core.chamber:g} mm wide"
-        if form == "flange" and not _flange_holes(BearingSet(kit, bearing), screw):
-            return "leaves no room for the tapped holes of a flange"
-        return ""
-
-    sizes = [share * 2 * core.radius for share in _BEARING_SIZES[form]]
-    bearing = choose_bearing(kit, "casing.output_bearing", fault, sizes, Change({"casing.output": "shaft"}))
-    bearings = BearingSet(kit, bearing, span=2 * bearing.width + round_up(max(_RIB * bearing.outside, 2), 1))
-
-    flange_radius, flange_top = core.output.contour[-1]
-    if core.output_holes + THINNEST_WALL <= bearings.journal_radius and bearings.length >= 3 * (
-        flange_top - core.output.bottom
-    ):
-        flange_top = round_up(core.output.bottom + THINNEST_WALL)
-    flange = replace(core.output, contour=[*core.output.contour[:-1], (flange_radius, flange_top)])
-    # A shoulder that is wider than the flange grows from it at 45°, so that it prints without support.
-    widening = max(bearings.shoulder_radius - flange_radius, 0)
-    start = round_up(flange_top + widening + 2 * kit.gap)
-    shoulder = (bearings.shoulder_radius, flange_top + widening)
-    output = flange.extended(
-        above=[shoulder, *placed(bearings.journal(), start)], journal_diameter=2 * bearings.journal_radius
-    )
-    output = _with_flange(output, bearings, screw) if form == "flange" else with_stub(output, 1, bearing.bore, kit.play)
-
-    frames = [moved(turning(output.speed), translation(z=start))]
-    steps = bearings.add_bearings("output_bearing", frames, [FRAME])
-    steps.append(AssemblyStep(output.name, FRAME, UP))
-    return OutputEnd(output, bearings, start, steps + bearings.add_rings("output", frames, output.name))
+    return crank, output, Recess(pilot.seat_radius, floor)
 
 
 def _flange_holes(bearings: BearingSet, largest: Screw) -> tuple[Screw, float, int] | None:

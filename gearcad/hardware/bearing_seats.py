@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from gearcad.errors import Change, Infeasible, Remedy
 from gearcad.geometry.arrays import translation
 from gearcad.geometry.rounding import round_up
-from gearcad.geometry.shape import Corner, simplified, tube
+from gearcad.geometry.shape import Corner, simplified, tube, turned
 from gearcad.hardware.kit import Kit, axis_of, moved
 from gearcad.keys.rules import written
 from gearcad.model import AssemblyStep, Part, vector
@@ -98,6 +98,16 @@ def washer_part(kit: Kit, name: str, inner: float, outer: float, thickness: floa
     """A plain spacer between two radii."""
     values = {"bore": 2 * inner, "outer_diameter": 2 * outer, "thickness": thickness}
     return kit.part(name, tube(outer, 0, thickness, inner), values)
+
+
+def spacer_part(kit: Kit, name: str, bearings: "BearingSet", foot: float, length: float, nose: float) -> Part:
+    """A spacer from z = 0 up, of the radius `foot`. For the last length `nose`, it is as thin as a shaft's shoulder."""
+    hole, tip = (bearings.bearing.bore + kit.play) / 2, bearings.shoulder_radius + kit.play / 2
+    foot = max(foot, tip)
+    corners = (foot, 0.0), (foot, length - nose), (tip, length - nose), (tip, length), (hole, length), (hole, 0.0)
+    return kit.part(
+        name, turned(*simplified(corners)), {"bore": 2 * hole, "outer_diameter": 2 * foot, "length": length}
+    )
 
 
 def groove_radius(ring: RetainingRing, play: float) -> float:

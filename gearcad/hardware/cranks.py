@@ -48,12 +48,23 @@ class InclinedCrank:
         margin = self.sweep * abs(sine) + self.bearings.kit.gap
         return round_down(ends.min() - margin), round_up(ends.max() + margin)
 
-    def shaft(self, bottom: float, top: float) -> Shaft:
+    @property
+    def thick_radius(self) -> float:
+        """The thickest shaft that lies inside the collar."""
+        sine, _, cosine = abs(self.axis[:3, 2])
+        return round_down(
+            self.bearings.shoulder_radius * cosine - abs(self.shoulder - self.collar) * sine - SHAFT_RELIEF
+        )
+
+    def shaft(self, bottom: float, top: float, under_collar: float = 0.0) -> Shaft:
+        """`under_collar` is the radius from the bottom to a collar on that side, where no bearing has to pass."""
         bearings, radius = self.bearings, self.shaft_radius
+        step = (self.shoulder - self.collar / 2) * self.axis[2, 2]
+        lower = [(under_collar, bottom), (under_collar, step), (radius, step)] if under_collar else [(radius, bottom)]
         contour = (bearings.shoulder_radius, -self.collar), *bearings.journal(), (0, bearings.end), (0, -self.collar)
         journal = Feature(turned(*contour), self.axis @ translation(z=self.shoulder), adds=True)
         values = {"shaft_diameter": 2 * radius, "journal_diameter": 2 * bearings.journal_radius}
-        return Shaft(CRANK, 1, [(radius, bottom), (radius, top)], [journal], values)
+        return Shaft(CRANK, 1, [*lower, (radius, top)], [journal], values)
 
     def add_bearings(self) -> list[AssemblyStep]:
         """Add the bearings and their rings. Returns the steps that join them, the satellite and the crank.

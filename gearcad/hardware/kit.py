@@ -34,7 +34,7 @@ class Kit:
     larger: Sequence[Remedy] = ()  # The changes of the design that make the drive larger.
     bodies: list[Body] = field(default_factory=list)
     steps: list[AssemblyStep] = field(default_factory=list)
-    _chosen: list[str] = field(default_factory=list)
+    _chosen: dict[str, tuple[Any, str]] = field(default_factory=dict)  # Each value, and the words that tell of it.
 
     @property
     def casing(self) -> CasingKeys | None:
@@ -75,13 +75,14 @@ class Kit:
         return getattr(self.table(table), name, None)
 
     def choose(self, key: str, value: Any, remark: str = "") -> Any:
-        """The given value of a key such as "casing.screw"; or else `value`, with a note."""
+        """The given value of a key such as "casing.screw"; or else the first `value` that is chosen for it."""
         if (given := self.given(key)) is not None:
             return given
-        table, _, name = key.partition(".")
-        self.sheet.resolve_in(table, self.table(table), **{name: value})
-        self._chosen.append(f"{key} = {written(value)}{remark}")
-        return value
+        if key not in self._chosen:
+            table, _, name = key.partition(".")
+            self.sheet.resolve_in(table, self.table(table), **{name: value})
+            self._chosen[key] = value, f"{key} = {written(value)}{remark}"
+        return self._chosen[key][0]
 
     def refuse_features(self, table: str, why: str, allowed: Iterable[str] = TOOTH_FEATURES) -> None:
         """Refuse the features in a part's table, other than the `allowed` ones. `why` ends the message."""
@@ -98,7 +99,7 @@ class Kit:
     def completing(self, mechanism: Mechanism) -> Mechanism:
         """The mechanism with the kit's bodies and steps, and a fit for each two bodies that a step joins."""
         if self._chosen:
-            self.sheet.note("chosen", f"Chosen to suit: {', '.join(self._chosen)}.")
+            self.sheet.note("chosen", f"Chosen to suit: {', '.join(words for _, words in self._chosen.values())}.")
         known = {frozenset((pair.first, pair.second)) for pair in mechanism.pairs}
         fits = [Pair(step.body, step.onto, fit=True) for step in self.steps if {step.body, step.onto} not in known]
         bodies, pairs = [*mechanism.bodies, *self.bodies], [*mechanism.pairs, *fits]

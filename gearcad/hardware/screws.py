@@ -12,12 +12,13 @@ import numpy as np
 from gearcad.geometry.arrays import Matrices, PlanePoints, rotation, translation
 from gearcad.geometry.rounding import round_up
 from gearcad.geometry.shape import Feature, simplified, tube, turned
-from gearcad.hardware.kit import Kit, axis_of, moved
+from gearcad.hardware.kit import THINNEST_WALL, Kit, axis_of, moved
 from gearcad.model import AssemblyStep, Part, Values, vector
 from gearcad.parts.motions import Pose
 from gearcad.stock.fasteners import Screw, dowel_designation
 
 OVERRUN = 0.25  # A cutting tool begins this far outside the face that it enters.
+_DRILL_POINT = 0.3  # The length of a twist drill's point, in diameters.
 
 
 def circle(radius: float, count: int, start: float = 0.0) -> PlanePoints:
@@ -53,6 +54,11 @@ class Screws:
     def depth(self) -> float:
         """The depth of the tapped holes, with room for the lead of the tap."""
         return round_up(self.length - self.grip + 2 * self.screw.pitch)
+
+    @property
+    def room(self) -> float:
+        """The thickness that the tapped part needs, with the point of the drill and a wall under it."""
+        return round_up(self.depth + _DRILL_POINT * self.screw.tap_drill + THINNEST_WALL / 2)
 
     @property
     def circle_radius(self) -> float:

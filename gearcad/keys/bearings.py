@@ -32,4 +32,6 @@ class BearingRule(Rule):
         numbers = [float(each) for each in re.findall(r"\d+(?:\.\d+)?", str(value))]
         if len(numbers) == 3:  # as in "15x24x5", or with the diameters in the wrong order
             return [[*sorted(numbers[:2]), numbers[2]]]
+        if ball := stock_code(f"6{str(value)[1:]}"):  # another type of bearing, with the same sizes
+            return [ball]
         return [nearest(str(value), BEARINGS, 0.3) or self.example]

@@ -16,26 +16,30 @@ _SCREW = Choice(
     tuple((name.lower(), name) for name in SCREWS),
 )
 _HOLE_PITCH = millimeters("Distance between neighbors among four holes on a square, in place of `bolt_circle`.", 31)
-_FLANGE = millimeters("Thickness of a motor's flange that has through holes. Leave it out for tapped holes.", 5)
+_FLANGE = millimeters("Thickness of a motor's flange that has through holes. It is 0 for tapped holes.", 5, low=0)
+
+
+_NEMA = Choice("A motor whose sizes hold wherever this table gives none.", "nema17", tuple(MOTORS))
 
 
 class MotorKeys(Keys):
-    pilot_diameter: Annotated[float, Number("Diameter of the boss that centers the motor.", 22, 2, 1000, "mm")]
-    pilot_height: Annotated[float, Number("Height of that boss.", 2, 0.1, 50, "mm")] = 2.0
+    like: Annotated[str | None, _NEMA] = None
+    pilot_diameter: Annotated[Size, Number("Diameter of the boss that centers the motor.", 22, 2, 1000, "mm")] = None
+    pilot_height: Annotated[Size, Number("Height of that boss. By default 2.", 2, 0.1, 50, "mm")] = None
     hole_pitch: Annotated[Size, _HOLE_PITCH] = None
     bolt_circle: Annotated[Size, millimeters("Bolt circle diameter of the motor's holes.", 44)] = None
     bolt_count: Annotated[int, Number("Number of holes on the bolt circle.", 4, 2, 12, whole=True)] = 4
-    screw: Annotated[str, replace(_SCREW, doc="Size of the motor's screws.", example="M3")]
+    screw: Annotated[str | None, replace(_SCREW, doc="Size of the motor's screws.", example="M3")] = None
     flange_thickness: Annotated[Size, _FLANGE] = None
-    shaft_diameter: Annotated[float, Number("Diameter of the motor's shaft.", 5, 1.5, 60, "mm")]
-    shaft_length: Annotated[float, Number("Length of the shaft, from the mounting face.", 24, 3, 300, "mm")]
+    shaft_diameter: Annotated[Size, Number("Diameter of the motor's shaft.", 5, 1.5, 60, "mm")] = None
+    shaft_length: Annotated[Size, Number("Length of the shaft, from the mounting face.", 24, 3, 300, "mm")] = None
 
 
 _MOTOR = Table(
     "The motor that the cover takes, with a hub clamped to its shaft. Without one, there is an input shaft.",
     "nema17",
     MotorKeys,
-    Choice("", "nema17", tuple(MOTORS)),
+    _NEMA,
 )
 _OUTPUT = Choice(
     "The end of the output: a flange with tapped holes, or a shaft with a keyway. By default the kind's usual one.",

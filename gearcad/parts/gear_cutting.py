@@ -153,7 +153,7 @@ class GearCutting:
         self.sheet.warn(
             "undercut",
             f"The {self.names[index]} is undercut, which weakens its root and shortens its flank. "
-            f"A profile_shift of {math.ceil(least * 1000) / 1000:g} or more avoids it.",
+            f"A profile_shift of {math.ceil(least * 1000) / 1000:g} or more on this gear avoids it.",
         )
 
     def _finished(self, tooth: Tooth, limits: FeatureLimits) -> tuple[Section, float]:

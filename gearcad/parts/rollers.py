@@ -125,6 +125,11 @@ class RollerCircle:
             for i, center in enumerate(self.centers, 1)
         ]
 
+    def stock_length(self) -> float:
+        """That of the shortest dowel pin that will do in a cage alone."""
+        flange = 0 if self.slots_hold(self.bore_radius()) else 2 * self.radius
+        return dowel_length(2 * self.radius, self.span[1] - self.span[0] + flange)
+
     def need_length(self, length: float, least: float, why: str) -> None:
         """Refuse rollers that are too short. `why` says what they must be long enough for."""
         if length < least - 1e-9:

@@ -15,7 +15,7 @@ _LABEL_ROOM = 0.5  # Beside the section, likewise.
 
 def axial_picture(name: str, mechanism: Mechanism) -> bytes:
     """The PNG file. The axis runs from left to right."""
-    bodies, colors = axial_cut(mechanism), part_colors(mechanism)
+    (bodies, angle), colors = axial_cut(mechanism), part_colors(mechanism)
     figure = Figure(figsize=(14, 9), dpi=100)
     axes = figure.add_axes((0.05, 0.06, 0.93, 0.86))
     for part, loops in bodies:
@@ -34,8 +34,14 @@ def axial_picture(name: str, mechanism: Mechanism) -> bytes:
             bought = mechanism.parts[part].bought
             _label(axes, f"{part}\n{bought}" if bought else part, anchor, (x, y), alignment)
     axes.set(xlim=(left - _LABEL_ROOM * height, right + _LABEL_ROOM * height), ylim=(-0.54 * height, 0.54 * height))
-    axes.set(xlabel="z, mm", ylabel="x, mm", aspect="equal")
-    figure.text(0.02, 0.95, f"{name}: section at y = 0", fontsize=16, parse_math=False)
+    axes.set(xlabel="z, mm", ylabel="From the axis, mm", aspect="equal")
+    figure.text(
+        0.02,
+        0.95,
+        f"{name}: section at 0° above the axis, and at {np.degrees(angle) % 360:.4g}° below",
+        fontsize=16,
+        parse_math=False,
+    )
     return as_png(figure)
 
 

@@ -8,7 +8,7 @@ from gearcad.report.formatting import figure, label, unit_of
 from gearcad.report.record import Record
 
 _MOST_COLUMNS = 6  # With more parts than this, only those with teeth get a column on the data sheet.
-_VERBS = {"slide": "Slide", "screw": "Screw", "flex": "Spring"}
+_SENTENCES = {"slide": "Fit {} to {}", "screw": "Screw {} to {}", "flex": "Spring {} into place at {}"}
 _AXES = "XYZ"
 
 
@@ -20,9 +20,12 @@ def in_columns(record: Record) -> dict[str, Record]:
     return parts
 
 
-def bill_table(record: Record) -> tuple[list[str], list[list[object]]]:
-    """The headers and the rows of the bill of materials. Sizes are given for the parts that have no column."""
-    columns, rows = in_columns(record), []
+def bill_table(record: Record, alone: bool = False) -> tuple[list[str], list[list[object]]]:
+    """The headers and the rows of the bill of materials.
+
+    Unless it stands `alone`, it leaves out the sizes that the columns of the data sheet have.
+    """
+    columns, rows = {} if alone else in_columns(record), []
     for row in record["bill_of_materials"]:
         name = row["part"]
         sizes = "" if name in columns or row["bought"] else _in_a_line(record["parts"][name]["values"])
@@ -58,7 +61,9 @@ def assembly_stages(record: Record) -> list[Stage]:
     for (part, onto, how), alike in groupby(record.get("assembly_steps", ()), likeness):
         steps = list(alike)
         what = f"{len(steps)} × {part}" if len(steps) > 1 else steps[0]["body"]
-        stages.append(Stage(f"{_VERBS[how]} {what} onto {onto}{_way(steps)}.", steps))
+        stages.append(
+            Stage(f"{_SENTENCES[how].format(what, onto)}{_way(steps)}. {steps[0].get('remark', '')}".strip(), steps)
+        )
     return stages
 
 

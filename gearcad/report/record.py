@@ -59,6 +59,8 @@ def _step_record(step: AssemblyStep) -> Record:
     record: Record = {"body": step.body, "onto": step.onto, "how": step.how, "direction": list(step.direction)}
     if step.via:
         record["via"] = [list(corner) for corner in step.via]
+    if step.remark:
+        record["remark"] = step.remark
     if step.twist:
         record["lead"] = 2 * np.pi / step.twist
     return record

@@ -5,17 +5,19 @@ overlap is the intersection of the two bodies' sections. Coordinates are those o
 in millimeters.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 from manifold3d import CrossSection, Manifold
 
 from gearcad.clearance.result import PairResult
-from gearcad.geometry.arrays import Array, Points
+from gearcad.geometry.arrays import Array, Points, rotation, xy
 from gearcad.meshes import as_manifold
 from gearcad.model import Mechanism
 
 _MOST_FACETS = 400_000  # for the teeth of one part; a mesh that would have more is made coarser
+_FAR = 1e5  # millimeters: beyond any drive
 _END_FACE_MARGIN = 1e-3  # modules; a plane that lies exactly in an end face gives no section
 
 
@@ -56,13 +58,34 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     return Section(loops, overlap.to_polygons(), (place[0], place[1]), height)
 
 
-def axial_cut(mechanism: Mechanism) -> list[tuple[str, list[Array]]]:
-    """For each body that the plane y = 0 cuts at input angle 0, its part's name and its loops (n, 2) of z and x."""
+def axial_cut(mechanism: Mechanism) -> tuple[list[tuple[str, list[Array]]], float]:
+    """For each body that is cut at input angle 0, its part's name and its loops (n, 2) of z and radius.
+
+    The upper half is the plane through +X. The lower half is turned, as in an aligned section, to cut the most
+    numerous part that would be missed. The angle of that half is returned too, in radians.
+    """
     posed = _posed_solids(mechanism, 0.0, max(mechanism.module / 400, mechanism.fit_error))
-    z_x_y = np.eye(4)[[2, 0, 1]]
+    parts = {body.name: body.part.name for body in mechanism.bodies}
     off_center = _END_FACE_MARGIN * mechanism.module  # the meshes have edges in the plane itself
-    loops = ((body, posed[body.name].transform(z_x_y).slice(off_center).to_polygons()) for body in mechanism.bodies)
-    return [(body.part.name, own) for body, own in loops if own]
+
+    def half(angle: float, sense: int) -> dict[str, CrossSection]:
+        z_x_y, side = (
+            np.eye(4)[[2, 0, 1]] @ rotation(-angle),
+            CrossSection.square((2 * _FAR, _FAR)).translate((-_FAR, 0)),
+        )
+        return {
+            name: (solid.transform(z_x_y).slice(off_center) ^ side).scale((1, sense)) for name, solid in posed.items()
+        }
+
+    upper = half(0.0, 1)
+    copies, cut_parts = Counter(parts.values()), {parts[name] for name in posed if not upper[name].is_empty()}
+    missed = [body for body in mechanism.bodies if body.part.name not in cut_parts]
+    centers = {body: complex(xy(np.reshape(posed[body.name].bounding_box(), (2, 3)).mean(axis=0))) for body in missed}
+    chosen = max(missed, key=lambda body: (copies[body.part.name], abs(np.angle(centers[body]))), default=None)
+    angle = float(np.angle(centers[chosen])) if chosen else np.pi
+    lower = half(angle, -1)
+    loops = ((parts[name], (upper[name] + lower[name]).to_polygons()) for name in posed)
+    return [(part, own) for part, own in loops if own], angle
 
 
 def _posed_solids(mechanism: Mechanism, angle: float, finest: float) -> dict[str, Manifold]:

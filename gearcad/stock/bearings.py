@@ -1,7 +1,8 @@
 """Deep-groove ball bearings, as bore d × outside diameter D × width B.
 
 The sizes are those of ISO 15, as they are listed in bd_warehouse (from SKF), BOLTS and BOSL2. Those
-from 6809 up, and 6011 to 6020, were not compared with a list. Widths are those of sealed bearings.
+under 9 mm across, MR106, 6809 and up, and 6011 to 6020 were not compared with a list. Widths are
+those of sealed bearings.
 """
 
 import math
@@ -17,7 +18,8 @@ _MINIATURE = {
     **{"623": (3, 10, 4), "684": (4, 9, 4), "694": (4, 11, 4), "604": (4, 12, 4), "624": (4, 13, 5)},
     **{"MR105": (5, 10, 4), "685": (5, 11, 5), "695": (5, 13, 4), "625": (5, 16, 5), "686": (6, 13, 5)},
     **{"696": (6, 15, 5), "626": (6, 19, 6), "687": (7, 14, 5), "607": (7, 19, 6), "MR128": (8, 12, 3.5)},
-    **{"688": (8, 16, 5), "698": (8, 19, 6), "608": (8, 22, 7)},
+    **{"MR63": (3, 6, 2.5), "683": (3, 7, 3), "693": (3, 8, 4), "MR74": (4, 7, 2.5), "MR84": (4, 8, 3)},
+    **{"MR85": (5, 8, 2.5), "MR106": (6, 10, 3), "688": (8, 16, 5), "698": (8, 19, 6), "608": (8, 22, 7)},
 }
 # For each series, (D, B) by the bore code, which is the last two digits of the designation.
 _SERIES = {

@@ -45,6 +45,11 @@ class Screw:
         """The least length of thread in a tapped hole."""
         return round_up(1.5 * self.diameter, 0.5)
 
+    @property
+    def longest(self) -> float:
+        """The end of the range of lengths that the standard prefers."""
+        return 10 * self.diameter
+
     def length_for(self, least: float) -> float:
         """The shortest length of the standard's series that is at least `least`."""
         return next((length for length in _SCREW_LENGTHS if length >= least - _NOISE), round_up(least, 20))

@@ -71,7 +71,8 @@ def _without_casing(
     else:
         tables = keys.eccentric, keys.output_disc
         moving, fits = disc.bodies(kit.sheet, keys.discs, keys.output_pins, keys.output_pin_diameter, tables)
-    housing, *pins = rollers.caged_rollers(circle, keys.housing, keys.pin_length, kit.tolerance)
+    length = keys.pin_length or (circle.stock_length() if kit.given("disc.bearing") else None)
+    housing, *pins = rollers.caged_rollers(circle, keys.housing, length, kit.tolerance)
     return [*moving, housing, *pins], [*fits, *(Pair(body.name, "housing", fit=True) for body in (*moving, *pins))]
 
 

@@ -7,14 +7,12 @@ cam, and its outside follows the cone of the cup, as the outer race of a real on
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from gearcad.drives.harmonic.cup import bent_wall
 from gearcad.drives.harmonic.generators import Generator
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.arrays import translation
 from gearcad.geometry.rounding import round_down, round_size, round_up
-from gearcad.geometry.shape import Feature, Shape, turned
+from gearcad.geometry.shape import Shape, turned
 from gearcad.hardware.bearing_seats import (
     BearingSet,
     bearing_part,
@@ -22,17 +20,21 @@ from gearcad.hardware.bearing_seats import (
     grooved_end,
     note_bearing,
     ring_part,
+    spacer_part,
 )
 from gearcad.hardware.kit import DOWN, THINNEST_WALL, Kit, moved
+from gearcad.hardware.screws import Screws, add_pins, facing
 from gearcad.hardware.shafts import Shaft
 from gearcad.model import AssemblyStep, Body, Part
 from gearcad.parts.motions import turning
 from gearcad.stock.bearings import Bearing, bearing_of, thin_bearings
+from gearcad.stock.fasteners import SCREWS
 from gearcad.stock.retaining_rings import SHAFT_SIZES, RetainingRing, shaft_ring
 
 GENERATOR = "wave_generator"
 _KEY = f"{GENERATOR}.bearing"
 _FLEXIBLE_BORE, _FLEXIBLE_WIDTH = 0.75, 0.15  # Of one that is made to order, as shares of its outside diameter.
+_NEAR_STOCK = 0.12  # A stock bearing whose outside differs by a smaller share is worth a note.
 _ROLLER_BORE = 0.4  # The wanted bore of a roller, as a share of its outside diameter.
 
 
@@ -52,7 +54,12 @@ def with_flexible_bearing(kit: Kit, generator: Generator) -> BorneGenerator:
     bearing, wave = _flexible_bearing(kit, generator), generator.wave
     low = (generator.cup.face_width - bearing.width) / 2
     high = low + bearing.width
-    surface, major, minor = generator.cam_surface((bearing.bore - kit.play) / 2, 0, bearing.width)
+    # The play in the cup and that on the cam are both taken up on the major axis, where the parts press on each other.
+    in_cup = kit.play / 2 * (wave.diaphragm - wave.middle) / (wave.diaphragm - low)
+    wave = generator.wave_with(in_cup)
+    surface, major, minor = generator.cam_surface(
+        (bearing.bore - kit.play) / 2, in_cup + kit.play / 2, 0, bearing.width
+    )
     values = {"major_diameter": 2 * major, "minor_diameter": 2 * minor, "face_width": bearing.width}
     cam = Body(GENERATOR, kit.part(GENERATOR, Shape(surface), values), moved(turning(1), translation(z=low)))
 
@@ -85,8 +92,13 @@ def _flexible_bearing(kit: Kit, generator: Generator) -> Bearing:
     if bearing.width > face_width:
         problem = f"{face_width:g} mm is narrower than the flexible bearing; it must be at least {bearing.width:g} mm"
         raise Infeasible("face_width", problem, Change({"face_width": bearing.width}))
+    thin = min(thin_bearings(), key=lambda each: abs(each.outside - bearing.outside))
+    if not given and not bearing.code and abs(thin.outside / outside - 1) < _NEAR_STOCK:
+        advice = f'{_KEY} = "{thin.code}" in place of the module or the inner_diameter'
+        kit.sheet.note(
+            "near_stock", f"A thin stock bearing of {thin.sizes} is near this size. To use it, give {advice}."
+        )
     if not bearing.bends:
-        thin = min(thin_bearings(), key=lambda each: abs(each.outside - bearing.outside))
         message = f"A bearing of {bearing.sizes} is too thick to be bent by the cam, and would jam or crack."
         kit.sheet.warn("stiff_bearing", f'{message} The nearest thin one is "{thin.code}" ({thin.sizes}).')
     return bearing
@@ -107,39 +119,36 @@ def _cam_ring(kit: Kit, bearing: Bearing, major: float, minor: float) -> Retaini
 
 
 def with_rollers(kit: Kit, generator: Generator) -> BorneGenerator:
-    """The rollers stand at mid-face, on the pins of a plate in front of the open end."""
+    """The rollers stand at mid-face. Their axles are screws, which hold them on spacers to a plate."""
     cup, angle = generator.cup, math.radians(kit.sheet.resolved["generator_angle"])
 
     def fault(bearing: Bearing) -> str:
-        radius = bearing.outside / 2
-        apart = (cup.inside - radius) * (math.sin(angle) if angle else 1)
+        radius, screw = bearing.outside / 2, SCREWS.get(f"M{bearing.bore:g}")
         if bearing.width > cup.face_width:
             return f"is wider than the teeth, which have a face_width of {cup.face_width:g} mm"
-        if radius + kit.gap / 2 > apart or bearing.outside > 0.9 * cup.inside:
+        if (
+            radius + kit.gap / 2 > (cup.inside - radius) * (math.sin(angle) if angle else 1)
+            or radius > 0.45 * cup.inside
+        ):
             return "is too large for a roller: it would touch the next one"
-        if shaft_ring(bearing.bore).reach > radius - kit.gap / 2:
-            return "is too thin for a roller: its retaining ring would touch the cup"
+        if not screw or screw.head / 2 > radius - bearing.shoulder:
+            return "takes no screw as its axle, with a head that clears its outer race"
         return ""
 
     usual = 2 * generator.usual_roller(angle)
     bearings = BearingSet(kit, choose_bearing(kit, _KEY, fault, [_ROLLER_BORE * usual, usual]))
-    low = (cup.face_width - bearings.length) / 2
-    centers = generator.roller_centers(angle, bearings.bearing.outside / 2, low, low + bearings.length)
-    plate_top = -2 * kit.gap
-    plate_bottom = plate_top - round_size(max(0.8 * bearings.bearing.bore, 3))
-    places, foot = translation(centers.real, centers.imag, low), (plate_top + plate_bottom) / 2 - low
-    pin = turned((bearings.shoulder_radius, foot), *bearings.journal(), (0, bearings.end), (0, foot))
+    bearing, low, face = bearings.bearing, (cup.face_width - bearings.length) / 2, -2 * kit.gap
+    centers = generator.roller_centers(angle, bearing.outside / 2, low, low + bearing.width)
+    screws = Screws(kit, SCREWS[f"M{bearing.bore:g}"], facing(centers, face, 1), low + bearing.width - face)
 
-    radius, distance = round_up(abs(centers).max() + bearings.shoulder_radius + 0.25), float(np.abs(centers).min())
-    values = {
-        "outer_diameter": 2 * radius,
-        "journal_diameter": 2 * bearings.journal_radius,
-        "pin_circle_diameter": 2 * distance,
-    }
-    pins = [Feature(pin, place, adds=True) for place in places]
-    shaft = Shaft(GENERATOR, 1, [(radius, plate_bottom), (radius, plate_top)], pins, values)
-    frames = [moved(turning(1), place) for place in places]
-    names = kit.add(bearing_part(kit, "roller", bearings.bearing), *frames)
-    kit.steps += [AssemblyStep(name, GENERATOR, DOWN) for name in names]
-    kit.steps += bearings.add_rings("roller", frames, GENERATOR)
-    return BorneGenerator(shaft, names, distance - bearings.shoulder_radius, radius, low + bearings.end)
+    foot = round_down(min(bearing.outside / 2 - kit.gap - abs(generator.wave.harmonics).sum() / 2, bearing.bore))
+    spacer = spacer_part(kit, "roller_spacer", bearings, max(foot, bearings.shoulder_radius), low - face, kit.gap)
+    kit.steps += add_pins(kit, spacer, screws.places, turning(1), GENERATOR)
+    rolling = add_pins(kit, bearing_part(kit, "roller", bearing), facing(centers, low, 1), turning(1), GENERATOR)
+    kit.steps += [*rolling, *screws.add("roller_screw", turning(1), GENERATOR)]
+
+    radius = round_up(screws.circle_radius + max(foot, bearing.bore / 2 + 2 * THINNEST_WALL))
+    values = {"outer_diameter": 2 * radius, **screws.values("screw", tapped=True)}
+    shaft = Shaft(GENERATOR, 1, [(radius, face - screws.room), (radius, face)], screws.tapped_holes(), values)
+    solid_core, top = screws.circle_radius - bearing.bore / 2, face + screws.grip + bearing.bore
+    return BorneGenerator(shaft, [step.body for step in rolling], solid_core, radius, top)

@@ -114,7 +114,7 @@ def _clamp_and_flange(kit: Kit, cup: ClampedCup, speed: float) -> Shaft:
     kit.steps += [AssemblyStep(_CUP, _OUTPUT, UP), AssemblyStep(_CLAMP, _CUP, UP)]
     kit.steps += screws.add("boss_screw", turning(speed), _OUTPUT)
 
-    top = round_up(cup.back_face + max(screws.depth, _SPIGOT_LENGTH + kit.gap) + THINNEST_WALL)
+    top = round_up(cup.back_face + max(screws.room, _SPIGOT_LENGTH + kit.gap + THINNEST_WALL))
     recess = Feature(tube(cup.hole.radius, cup.back_face - OVERRUN, end + kit.gap))
     values = {"spigot_seat_diameter": 2 * cup.hole.radius, **screws.values("screw", tapped=True)}
     return Shaft(_OUTPUT, speed, [(cup.boss, cup.back_face), (cup.boss, top)], [recess, *screws.tapped_holes()], values)

@@ -6,7 +6,7 @@ are in millimeters. Each generator is sized to touch the bore of the bent cup, w
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,19 +37,25 @@ class Generator:
     keys: Any  # The design's `wave_generator` table, or None.
     play: float  # Across each bore.
 
-    def cam_surface(self, radius: float, low: float, high: float) -> tuple[ToothSurface, float, float]:
-        """The circle of this radius as the wave at mid-face bends it, between two heights; and its two half axes."""
-        surface = bent_wall(
-            [(radius, low), (radius, high)], self.wave, self.module, internal=False, at=self.wave.middle
-        )
-        major, minor = abs(self._bent_circle(radius, np.array([0, np.pi / 2]), self.wave.middle)).tolist()
+    def wave_with(self, extra: float) -> Wave:
+        """The wave, higher by `extra` at mid-face."""
+        return replace(self.wave, harmonics=self.wave.harmonics * (1 + extra / self.wave.harmonics.sum()))
+
+    def cam_surface(self, radius: float, extra: float, low: float, high: float) -> tuple[ToothSurface, float, float]:
+        """A circle as the wave at mid-face bends it, between two heights; and its two half axes.
+
+        A cam that has play in its bearing must still press on the major axis. So its wave is higher by `extra`.
+        """
+        wave = self.wave_with(extra)
+        surface = bent_wall([(radius, low), (radius, high)], wave, self.module, internal=False, at=wave.middle)
+        major, minor = abs(xy(wave.bend(xyz(radius * np.array([1, 1j]), wave.middle), 0.0))).tolist()
         return surface, major, minor
 
     def cam(self, bearing: float) -> list[Body]:
         """A cam whose flexible bearing, of radial thickness `bearing`, gives the wave at mid-face."""
         width = min(self.cup.face_width, 0.3 * self.cup.inside)
         low = (self.cup.face_width - width) / 2
-        surface, major, minor = self.cam_surface(self.cup.inside - bearing - self.play, low, low + width)
+        surface, major, minor = self.cam_surface(self.cup.inside - bearing - self.play, self.play, low, low + width)
         mount = self._bore_mounting(minor, low, low + width, 0.5 * minor)
         values = mount.values | {
             "major_diameter": 2 * major,
@@ -79,8 +85,9 @@ class Generator:
         centers = self.roller_centers(angle, roller_radius, low, high)
         plate_radius, plate_top = abs(centers).max() + 1.6 * pin_radius, -0.05 * self.cup.inside
         mount = self._bore_mounting(abs(centers).min() - pin_radius, 3 * plate_top, plate_top, 0.3 * plate_radius)
+        pressing = centers * (1 + self.play / 2 / abs(centers))
         pins = tuple(
-            Feature(tube(pin_radius, 2 * plate_top, high), translation(c.real, c.imag), adds=True) for c in centers
+            Feature(tube(pin_radius, 2 * plate_top, high), translation(c.real, c.imag), adds=True) for c in pressing
         )
         plate = Part(
             "wave_generator",
@@ -124,7 +131,12 @@ class Generator:
             for side, eccentricity, low in zip((1, -1), eccentricities, lows, strict=True)
         ]
         features = [
-            Feature(tube(seat_radius, low, low + width), translation(center.real), adds=True) for center, low in places
+            Feature(
+                tube(seat_radius, low, low + width),
+                translation(center.real + np.sign(center.real) * self.play / 2),
+                adds=True,
+            )
+            for center, low in places
         ]
         features += mount.as_cuts(ends[0] - 1, ends[1] + 1)
         values = mount.values | {
@@ -156,7 +168,7 @@ class Generator:
     ) -> list[Body]:
         """The carrier with a roller or disc at each place (center, z).
 
-        They have only the play on their seats that the design asks for, since it reduces the amplitude of the wave.
+        If they have play, their pins stand farther out by half of it, so that the wave keeps its amplitude.
         """
         seat += self.play / 2
         values = {"outer_diameter": 2 * radius, "bore": 2 * seat, "face_width": width}

@@ -42,7 +42,8 @@ def completed(keys: HarmonicKeys, sheet: DataSheet) -> HarmonicKeys:
         module, source = _module_for_bore(keys, keys.inner_diameter), _BEARING if bearing else "inner_diameter"
         pitch.need_usable_module(source, module)
         pitch.note_derived_module(sheet, source, module)
-    keys = sheet.fill(keys, module=pitch.required_module(module, f"an inner_diameter or a {_BEARING}"))
+    usual = Change({_BEARING: "6808"} if keys.casing and keys.generator == "cam" else {"module": 0.5})
+    keys = sheet.fill(keys, module=pitch.required_module(module, f"an inner_diameter or a {_BEARING}", usual))
     if bearing:
         _need_bearing_to_suit(keys, bearing)
     elif keys.casing and keys.inner_diameter is None and keys.profile_shift is None:

@@ -41,6 +41,7 @@ _BEARING_SIZES = 0.5, 0.85  # The wanted bore and outside diameter of a disc's b
 _PIN_SHARE = 0.22  # The largest diameter that is chosen for an output pin, in root radii.
 _PIN_DEPTH = 1.25  # How deep an output pin sits in the flange, in diameters.
 _EDGE = 1.5  # From a hole to the edge of a plate.
+_PHASE = "Turn it until its holes and its lobes stand to those of the other disc as in the assembly's file."
 _NARROWEST_BEARING = 5.0  # The width of the smallest stock bearings that suit a disc.
 _LEAST_BARE_SHAFT = 1.0  # The radius of the shaft, where no casing asks for more.
 
@@ -135,20 +136,32 @@ def disc_pack(kit: Kit, disc: OrbitingDisc, count: int, widest_flange: float) ->
         collar = (heights[1] - width) / 2 + bearings.overhang
         shaft = shaft.extended([(radius, bottom)], (), [_journal(bearings, place, collar) for place in places])
         _add_pin_plate(kit, "disc_spacer", disc, pins, seat, width + kit.gap, spacer, discs[1].name)
-        kit.steps.append(AssemblyStep(discs[0].name, ECCENTRIC, UP))
-        underside = _Underside(shaft, radius, [Recess(sweep, bottom)], pins.circle_radius, 0.0)
-    elif kit.casing:
-        underside = _with_counterweight(kit, seated, discs[0], pins, bearings, shaft, upper)
-    else:
+        kit.steps.append(AssemblyStep(discs[0].name, ECCENTRIC, UP, remark=_PHASE))
+    elif not kit.casing:
         collar = bearings.overhang + round_size(0.2 * bearings.bearing.bore)
         shaft = shaft.extended([(radius, -collar - kit.gap)], (), [_journal(bearings, upper, collar)])
-        underside = _Underside(shaft, radius, [], 0.0, 0.0)
     kit.steps += bearings.add_rings(ECCENTRIC, frames, ECCENTRIC)
+
+    underside = _Underside(shaft, radius, [], 0.0)
+    if kit.casing:  # A plate takes the ends of the pins, which could else drop into holes of the cover.
+        around = bearings.shoulder_radius if count == 1 else max(bearings.ring.reach, bearings.shoulder_radius)
+        plate = round_up(0.3 * pins.diameter + THINNEST_WALL)
+        _add_pin_plate(kit, "pin_plate", disc, pins, around, -kit.gap - plate, plate, discs[0].name)
+        floor = -2 * kit.gap - plate
+        if count == 1:
+            underside = _with_counterweight(kit, seated, discs[0], pins, bearings, shaft, upper, floor)
+        else:
+            underside = _Underside(shaft, radius, [Recess(sweep, shaft.bottom)] if shaft.bottom < floor else [], 0.0)
+        recesses = [Recess(flange_radius + kit.gap, floor), *underside.recesses]
+        underside = underside._replace(recesses=recesses, pin_end=floor + kit.gap + THINNEST_WALL)
 
     recess = Recess(sweep, shaft.top)
     output = _output_flange(kit, disc, pins, underside.pin_end, top + kit.gap, flange_radius, recess)
     pilot_room = pins.circle_radius - (pins.diameter + kit.play) / 2 - THINNEST_WALL
-    return DiscPack(discs, top, underside.shaft, output, *underside[1:4], pilot_room)
+    widest_opening = flange_radius - THINNEST_WALL
+    return DiscPack(
+        discs, top, underside.shaft, output, underside.input_limit, underside.recesses, widest_opening, pilot_room
+    )
 
 
 class _Underside(NamedTuple):
@@ -157,7 +170,6 @@ class _Underside(NamedTuple):
     shaft: Shaft
     input_limit: float
     recesses: list[Recess]
-    widest_opening: float
     pin_end: float  # The height at which the output pins end.
 
 
@@ -204,7 +216,7 @@ def _bearings_and_pins(kit: Kit, disc: OrbitingDisc, widest_flange: float) -> tu
 
     wider = Vary("face_width", disc.width, 4 * disc.width)
     sizes = [share * root for share in _BEARING_SIZES]
-    bearings = held(choose_bearing(kit, f"{name}.bearing", fault, sizes, *thinner_pins, wider, disc.less_throw))
+    bearings = held(choose_bearing(kit, f"{name}.bearing", fault, sizes, *thinner_pins, wider))
     pins = _fitting_pins(kit, disc, innermost(bearings), widest_flange)
     assert pins
     return bearings, pins
@@ -243,13 +255,17 @@ def _add_pin_plate(
 
 
 def _with_counterweight(
-    kit: Kit, disc: OrbitingDisc, body: Body, pins: _Pins, bearings: BearingSet, shaft: Shaft, place: Matrices
+    kit: Kit,
+    disc: OrbitingDisc,
+    body: Body,
+    pins: _Pins,
+    bearings: BearingSet,
+    shaft: Shaft,
+    place: Matrices,
+    top: float,
 ) -> _Underside:
-    """Add a plate that takes the ends of the pins, and under it the counterweight, on a flat of the shaft."""
-    eccentricity, plate = disc.orbit.eccentricity, round_up(0.4 * pins.diameter + THINNEST_WALL)
-    plate_bottom, plate_radius = -kit.gap - plate, _flange_radius(pins, kit.play)
-    _add_pin_plate(kit, "pin_plate", disc, pins, bearings.shoulder_radius, plate_bottom, plate, body.name)
-    top, reach = plate_bottom - kit.gap, plate_radius - _EDGE - kit.gap
+    """Add the counterweight under the height `top`, on a flat of the shaft. `place` is that of the disc's journal."""
+    eccentricity, reach = disc.orbit.eccentricity, _flange_radius(pins, kit.play) - _EDGE - kit.gap
     collar = bearings.overhang - top
 
     # The flat is on the shaft that lies inside the collar, and leaves room for what the casing adds to its end.
@@ -287,11 +303,10 @@ def _with_counterweight(
     shaft = shaft.extended(contour, (), cuts, flat_distance=land + flat - kit.play / 2)
     sweep = round_up(max(radius + offset, ring.reach) + kit.gap)
     recesses = [
-        Recess(plate_radius + kit.gap, top),
         Recess(sweep, bottom - kit.gap),
         Recess(min(round_up(ring.reach + kit.gap), sweep), min(end[0][1], bottom) - kit.gap),
     ]
-    return _Underside(shaft, limit, recesses, plate_radius - THINNEST_WALL, plate_bottom + THINNEST_WALL)
+    return _Underside(shaft, limit, recesses, 0.0)
 
 
 def _orbiting_volume(disc: OrbitingDisc, body: Body, pins: _Pins, bearings: BearingSet, collar: float) -> float:

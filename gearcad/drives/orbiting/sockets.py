@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from gearcad.casing.core import FRAME, Core, Ring
+from gearcad.casing.core import FRAME, Core, Hole, Ring
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.rounding import round_down, round_up
 from gearcad.geometry.shape import Feature, tube
@@ -29,6 +29,7 @@ class Sockets:
     depth: float
     frame_cuts: list[Feature]
     cover_cuts: list[Feature]
+    holes: list[Hole]
     values: Values
     steps: list[AssemblyStep]
 
@@ -39,6 +40,7 @@ class Sockets:
             frame_cuts=self.frame_cuts,
             cover_cuts=self.cover_cuts,
             cover_depth=self.depth,
+            cover_sockets=self.holes,
             face_values=self.values,
         )
 
@@ -74,6 +76,10 @@ def socketed_rollers(kit: Kit, circle: RollerCircle, length: float | None) -> So
     values = {"outer_diameter": 2 * outside, "bore": 2 * bore_radius, "length": top - bottom}
     cage = Body(circle.cage, kit.part(circle.cage, tube(outside, bottom, top, bore_radius, slots), values), turning(0))
     rollers = circle.rollers((bottom + top - length) / 2, length, kit.tolerance)
+    if not rollers[0].part.bought:
+        kit.sheet.note(
+            "no_dowel", f"No dowel pin is {diameter:g} x {length:g} mm, so each {circle.roller} is a part to make."
+        )
     return Sockets(
         Ring(cage, bottom, top),
         rollers,
@@ -81,6 +87,7 @@ def socketed_rollers(kit: Kit, circle: RollerCircle, length: float | None) -> So
         depth,
         frame_cuts=blind_holes(facing(circle.centers, top, -1), socket, depth),
         cover_cuts=blind_holes(facing(circle.centers, bottom, 1), socket, depth),
+        holes=[Hole(center, circle.radius) for center in circle.centers],
         values={"sockets": len(rollers), "socket_diameter": socket, "socket_depth": depth},
         steps=[AssemblyStep(cage.name, FRAME, UP), *(AssemblyStep(each.name, cage.name, UP) for each in rollers)],
     )

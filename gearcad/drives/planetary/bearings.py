@@ -15,7 +15,7 @@ from gearcad.parts.motions import Pose, turning
 from gearcad.stock.bearings import Bearing
 
 _BEARING_SIZES = 0.24, 0.6  # The wanted bore and outside diameter, as shares of the planet's root diameter.
-_LEAST_RIM, _SOUND_RIM = 0.5, 1.5  # Modules between the seat and the root: of a given bearing, and of a chosen one.
+_LEAST_RIM, _SOUND_RIM = 0.5, 1.2  # Modules between the seat and the root: of a given bearing, and of a chosen one.
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,6 @@ class PlanetBearings:
     bearings: BearingSet
     bottom: float  # The height of the bearings' lower face.
     faces: tuple[float, float]  # The heights of the planets' own faces.
-
-    @property
-    def has_rib(self) -> bool:
-        return self.bearings.length >= 2 * self.bearings.bearing.width + LEAST_RIB
 
     def frames(self) -> list[Pose]:
         """That of each planet's bearings, on the carrier."""
@@ -53,6 +49,9 @@ def planet_bearings(kit: Kit, stage: Mounted) -> PlanetBearings:
 
     sizes = [share * root for share in _BEARING_SIZES]
     bearing = choose_bearing(kit, f"{table}.bearing", fault, sizes, *_wider(kit, width))
+    if (left := (root - bearing.outside - kit.play) / 2) < _SOUND_RIM * stage.module:
+        problem = f"Its bearing leaves the {table} a rim of {left:.3g} mm, or {left / stage.module:.2g} modules"
+        kit.sheet.warn("thin_rim", f"{problem}. Under {_SOUND_RIM} it may crack. A smaller bearing leaves more.")
     span = width if width >= 2 * bearing.width + LEAST_RIB else 2 * bearing.width if width >= 2 * bearing.width else 0.0
     margin = (width - (span or bearing.width)) / 2
     bearings = BearingSet(kit, bearing, span, overhang=margin)

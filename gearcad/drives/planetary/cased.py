@@ -17,7 +17,8 @@ from gearcad.drives.planetary.mounting import Mounted, into_mesh
 from gearcad.errors import Change
 from gearcad.geometry.arrays import PlanePoints, translation
 from gearcad.geometry.rounding import round_down, round_up
-from gearcad.geometry.shape import Corner, Feature, tube, turned
+from gearcad.geometry.shape import Corner, Feature, tube
+from gearcad.hardware.bearing_seats import spacer_part
 from gearcad.hardware.kit import DOWN, THINNEST_WALL, UP, Kit, moved
 from gearcad.hardware.screws import Screws, add_pins, blind_holes, facing, pin_part
 from gearcad.hardware.shafts import Shaft
@@ -29,7 +30,7 @@ _OUTPUT = "output_shaft"
 _PIN_DEPTH = 0.8  # How deep a pin sits in each cheek, in diameters.
 _WIDEST_GAP = 2.2  # Radians. Planets that stand farther apart get more than one post between them.
 _POST_SHARE = 0.5  # The largest radius of a post, in tip radii of a planet.
-_NECK_RELIEF = 0.1  # Modules by which the neck of a sun lies under its root circle.
+_NECK_RELIEF = 0.5  # Modules by which the neck of a sun lies under its root circle, for the cutter to run out.
 
 
 @dataclass(frozen=True)
@@ -84,13 +85,15 @@ def in_casing(kit: Kit, stages: list[Mounted]) -> list[Body]:
         widest_opening=first.cheek_radius - THINNEST_WALL,
     )
     encase(kit, core)
+    if first.sun.part.shape.tooth_rows[0].twist and kit.given("casing.motor"):
+        kit.sheet.note("thrust", "The axial force of the helical sun goes into the bearings of the motor.")
     return planets
 
 
 def _spacer(kit: Kit, bottom: float, top: float, bore: float) -> Ring:
     values = {"outer_diameter": 4 * bore, "bore": 2 * bore, "length": top - bottom}  # the casing sets its outside
     body = Body("spacer_ring", kit.part("spacer_ring", tube(2 * bore, bottom, top, bore), values), turning(0))
-    return Ring(body, bottom, top, centers_neighbors=True)
+    return Ring(body, bottom, top)
 
 
 def _sun_shaft(kit: Kit, carried: _Carried, below: Shaft) -> Shaft:
@@ -150,7 +153,7 @@ def _on_carrier(kit: Kit, stage: Mounted, flange_name: str, above: float | None 
     kit.steps.append(AssemblyStep(flange_name, stage.carrier, DOWN))
     kit.steps += screws.add(f"{stage.carrier}_screw", pose, flange_name)
 
-    top = round_up(face + max(depth, screws.depth) + THINNEST_WALL)
+    top = round_up(face + max(depth + 1.5 * THINNEST_WALL, screws.room))
     cuts = [*blind_holes(facing(stage.centers, face, -1), pin + kit.play, depth), *screws.tapped_holes()]
     flange = Shaft(
         flange_name, stage.speed, [(radius, face), (radius, top)], cuts, sizes | screws.values("screw", True)
@@ -185,21 +188,13 @@ def _posts(kit: Kit, stage: Mounted, bore: float, widest: float) -> tuple[PlaneP
 def _add_planets(kit: Kit, borne: PlanetBearings, inner: float, face: float) -> None:
     """Add a spacer between each cheek and the bearings, and the steps that stack them and the planets on the pins.
 
-    Where no rib holds a planet on its bearings, the spacers have heads that guide it.
+    The spacers have heads, which guide a planet that no rib holds on its bearings.
     """
     stage, bearings = borne.stage, borne.bearings
-    length, hole = borne.bottom - inner, (bearings.bearing.bore + kit.play) / 2
-    nose = bearings.shoulder_radius + kit.play / 2
-    contour: list[Corner] = [(nose, 0.0), (nose, length)]
-    if not borne.has_rib:
-        root = stage.planets[0].part.values["root_diameter"] / 2
-        head, thickness = (
-            min(round_up(bearings.seat_radius + 1.5), round_down(root, 0.1)),
-            borne.faces[0] - kit.gap - inner,
-        )
-        contour[:1] = (head, 0.0), (head, thickness), (nose, thickness)
-    values = {"bore": 2 * hole, "outer_diameter": 2 * contour[0][0], "length": length}
-    part = kit.part(f"{stage.prefix}planet_spacer", turned(*contour, (hole, length), (hole, 0.0)), values)
+    root = stage.planets[0].part.values["root_diameter"] / 2
+    head = min(round_up(bearings.seat_radius + 1.5), round_down(root, 0.1))
+    length, nose = borne.bottom - inner, borne.bottom - borne.faces[0] + kit.gap
+    part = spacer_part(kit, f"{stage.prefix}planet_spacer", bearings, head, length, nose)
     places = *facing(stage.centers, inner, 1), *facing(stage.centers, face, -1)
     spacers = kit.add(part, *(moved(turning(stage.speed), place) for place in places))
     count = len(stage.planets)

@@ -182,7 +182,8 @@ def _without_casing(
         crank = rollers.crank_shaft("crank", keys.crank, seat, [journal], ends, module, sizes.tolerance, kit.play)
     if isinstance(wheel, Body):
         return [satellite, wheel, crank]
-    return [satellite, *rollers.caged_rollers(wheel, keys.cage, keys.roller_length, sizes.tolerance), crank]
+    length = keys.roller_length or (wheel.stock_length() if kit.given("satellite.bearing") else None)
+    return [satellite, *rollers.caged_rollers(wheel, keys.cage, length, sizes.tolerance), crank]
 
 
 def _enter_values(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes, teeth: Satellite) -> list[Plot]:

@@ -84,30 +84,31 @@ def in_casing(
     wheels = [_on_plate(kit, *each, back, plate, plate_bore) for each in zip(wheels, (fixed, driven), strict=True)]
 
     face, seat = back - _RECESS, plate + kit.play / 2
-    contour = (plate + wall, face), (plate + wall, round_up(back + driven.depth + THINNEST_WALL))
+    contour = (plate + wall, face), (plate + wall, round_up(back + driven.room))
     cuts = Feature(tube(seat, face - OVERRUN, back)), *driven.tapped_holes()
     values = {"outer_diameter": 2 * (plate + wall), "wheel_seat_diameter": 2 * seat, **driven.values("wheel", True)}
     kit.steps += [AssemblyStep(wheels[1].name, _OUTPUT, UP), *driven.add("output_wheel_screw", turning(speed), _OUTPUT)]
 
     values_of_ring = {"outer_diameter": 2 * (sweep + wall), "bore": 2 * sweep, "length": 2 * face}
     ring = Body("housing", kit.part("housing", tube(sweep + wall, -face, face, sweep), values_of_ring), turning(0))
+    thick = max(min(crank.thick_radius, plate_bore - kit.gap), crank.shaft_radius)
     core = Core(
         [Ring(ring, -face, face)],
         sweep,
-        crank.shaft(low, max(back, high + kit.gap)),
+        crank.shaft(low, max(back, high + kit.gap), thick),
         Shaft(_OUTPUT, speed, contour, cuts, values),
         min(plate + wall + 2 * kit.gap, sweep),
         [Recess(seat, -back)],
         [AssemblyStep(ring.name, FRAME, UP), AssemblyStep(SATELLITE, wheels[1].name, UP)],
         usual_output="shaft",
-        input_limit=plate_bore - kit.gap,
+        input_limit=thick,
         input_core=crank.shaft_radius,
         widest_opening=plate_bore
         if kit.given("casing.motor")
         else inside_screws,  # the plate must pass a motor's clamp
         pilot_room=inside_screws,
         cover_cuts=fixed.tapped_holes(),
-        cover_depth=_RECESS + fixed.depth,
+        cover_depth=_RECESS + fixed.room - THINNEST_WALL,
         cover_holes=[Hole(center, screw.diameter / 2) for center in xy(fixed.places[:, :3, 3])],
         cover_steps=[AssemblyStep(wheels[0].name, COVER, DOWN), *fixed.add("fixed_wheel_screw", turning(0), COVER)],
         cover_values=fixed.values("wheel", True),
@@ -124,7 +125,7 @@ def _wheel_screws(kit: Kit, largest: Screw, wheel_bore: float, least_bore: float
     for screw in screws_up_to(min(largest.diameter, wheel_bore / 8)):
         counterbore = (screw.counterbore + kit.play) / 2
         radius = round_down(wheel_bore - counterbore - 0.25)
-        if (bore := round_down(radius - counterbore - THINNEST_WALL)) >= least_bore:
+        if (bore := round_down(radius - counterbore - max(THINNEST_WALL, screw.diameter / 2))) >= least_bore:
             has_room = radius * math.sin(math.pi / _WHEEL_SCREWS) > counterbore + THINNEST_WALL
             return screw, _WHEEL_SCREWS if has_room else 4, radius, bore
     raise kit.too_small("the screws of its wheels")
@@ -134,8 +135,8 @@ def _with_retainer(kit: Kit, sizes: Proportions, satellite: Body, wall: float) -
     """Add the sleeve and its radial screws. Returns the satellite with their holes; and the radius and the height that
     they all sweep, with a gap."""
     diameter = satellite.part.values["outer_diameter"]
-    bore, thickness = round_up(diameter / 2, 0.05) + kit.play / 2, round_up(0.6 * wall)
-    half = round_up(sizes.corner(sizes.outside, sizes.axoid_angle)[1])
+    bore, thickness = (diameter + kit.play) / 2, round_up(0.6 * wall)
+    half = round_up(sizes.roller_end * math.sin(sizes.axoid_angle))
     web = sizes.corner(sizes.hub, sizes.web_angle)[1]  # half its least thickness
     screw = screws_up_to(wall)[0] if web > 2.5 else screws_up_to(0)[-2]
     around = rotation(2 * np.pi * np.arange(_RETAINER_SCREWS) / _RETAINER_SCREWS)

@@ -31,6 +31,7 @@ ROLLER_CONE = 3  # Index of the corner of a roller's outline at which its workin
 _THINNEST_WEB, _THICKEST_WEB = 0.03, 0.12  # Limits of the angle from the middle plane to the web's face.
 _WEB_CLEARANCE = 0.02  # Angle that is left between the web and the tips of the wheels.
 _PASSING_GAP = 0.25  # Between a wheel that is put in and the rim, as a share of their running clearance.
+_PROTRUSION, _END_PLAY, _LEAST_RIM = 0.5, 0.05, 2.0  # Millimeters, in a casing. See `_up_to_retainer`.
 _MOST_LENGTHENING = 0.25  # A given length may exceed the least by this share of the rim's distance.
 
 
@@ -48,6 +49,8 @@ class Proportions:
     web_angle: float  # Angle of the web's face.
     pin_radius: float  # Radius of the inner end of a roller.
     outside: float  # Distance of the outer face of the rim, and of the outer end of a roller.
+    # In a casing, a roller stands out of the rim by this much, and then ends in a cone that lies along the retainer.
+    protrusion: float = 0.0
     opening: float = 0.0  # Radius to which the rim is bored out, or 0.
 
     @property
@@ -59,6 +62,12 @@ class Proportions:
     def roller_start(self) -> float:
         """The distance of the inner end of a roller."""
         return self.hub - 5 * self.pin_radius
+
+    @property
+    def roller_end(self) -> float:
+        """The distance of the outer end of a roller, with its point if it has one."""
+        point = self.journal_radius * math.tan(self.axoid_angle) if self.protrusion else 0.0
+        return self.outside + self.protrusion + point
 
     @property
     def hole_bottom(self) -> float:
@@ -105,7 +114,8 @@ def proportions(
     sizes = Proportions(
         row.axoid_angle, taper, inner, hub, rim, gap, seat_angle, web_angle, pin_radius, rim + 3 * rim * taper
     )
-    sizes = _with_roller_length(keys, _opened(sizes, wheels, row.nutation))
+    sizes = _opened(sizes, wheels, row.nutation)
+    sizes = _with_roller_length(keys, _up_to_retainer(sizes, module) if keys.casing else sizes)
     return _opened(sizes, wheels, row.nutation)  # a thicker rim is also higher
 
 
@@ -136,8 +146,15 @@ def _opened(sizes: Proportions, wheels: Sequence[ToothSurface], nutation: float)
             return replace(sizes, opening=radius)
 
 
+def _up_to_retainer(sizes: Proportions, module: float) -> Proportions:
+    """Rollers whose points reach the radius of the rim's outside, which must lie beyond the end of the web."""
+    sizes = replace(sizes, protrusion=_PROTRUSION)
+    least = sizes.corner(sizes.rim, sizes.web_angle)[0] + max(2 * THINNEST_WALL * module, _LEAST_RIM)
+    return replace(sizes, outside=sizes.outside + max(least / math.cos(sizes.axoid_angle) - sizes.roller_end, 0))
+
+
 def _with_roller_length(keys: Precession2KHKeys, sizes: Proportions) -> Proportions:
-    least = sizes.outside - sizes.roller_start
+    least = sizes.roller_end - sizes.roller_start
     length = keys.roller_length or (round_up(least) if keys.casing else least)
     if not least <= length <= least + _MOST_LENGTHENING * sizes.rim:
         problem = f"must be from {least:.4g} to {least + _MOST_LENGTHENING * sizes.rim:.4g} mm for these teeth"
@@ -148,6 +165,9 @@ def _with_roller_length(keys: Precession2KHKeys, sizes: Proportions) -> Proporti
 def _outermost(sizes: Proportions, module: float) -> Corner:
     """The corner at which the rim's outside turns from a cone into a cylinder."""
     outermost = sizes.corner(sizes.outside, sizes.axoid_angle - sizes.seat_angle)
+    if sizes.protrusion:
+        retainer = round_up(sizes.roller_end * math.cos(sizes.axoid_angle) + _END_PLAY, 0.05)
+        return _at_radius(outermost, sizes.corner(sizes.outside, sizes.high_angle), retainer)
     if outermost[0] < sizes.corner(sizes.rim, sizes.web_angle)[0] + THINNEST_WALL * module:
         return sizes.corner(sizes.outside, sizes.web_angle)  # The outside would cut the rim off the web.
     return outermost
@@ -188,7 +208,7 @@ def roller_part(sizes: Proportions, tolerance: float) -> Part:
     shape = turned(
         *((0, bottom), (pin, bottom), (pin, cone_start)),
         *((cone_start * sizes.taper, cone_start), (journal, sizes.rim)),
-        *((journal, sizes.outside), (0, sizes.outside)),
+        *((journal, sizes.outside + sizes.protrusion), (0, sizes.roller_end)),
     )
-    values = {"outer_diameter": 2 * journal, "journal_diameter": 2 * pin, "length": sizes.outside - bottom}
+    values = {"outer_diameter": 2 * journal, "journal_diameter": 2 * pin, "length": sizes.roller_end - bottom}
     return Part("roller", shape, tolerance, values)

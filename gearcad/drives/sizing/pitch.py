@@ -77,10 +77,12 @@ def standard_if_shifted(exact: float, span: float, reach: tuple[float, float]) -
     return next((each for each in by_nearness(exact) if reach[0] <= span * (exact / each - 1) <= reach[1]), exact)
 
 
-def required_module(module: float | None, others: str = "a diametral_pitch or a circular_pitch") -> float:
-    """`others` are the keys that could stand in its place."""
+def required_module(
+    module: float | None, others: str = "a diametral_pitch or a circular_pitch", usual: Remedy | None = None
+) -> float:
+    """`others` are the keys that could stand in its place, and `usual` is what to offer."""
     if module is None:
-        raise Infeasible("module", f"is missing; give it, or {others}", Change({"module": 2}))
+        raise Infeasible("module", f"is missing; give it, or {others}", usual or Change({"module": 2}))
     return module
 
 
