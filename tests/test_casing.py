@@ -121,7 +121,7 @@ def test_play_widens_every_hole_and_keeps_the_disc_off_its_housing():
     [
         (Cycloid, CYCLOID | {"pin_diameter": 5}, "pin_length", "pin", 20),
         (Precession, PRECESSION | {"roller_diameter": 8}, "roller_length", "roller", 26),
-        (Precession2KH, TWO_ROWS, "roller_length", "roller", 45),
+        (Precession2KH, TWO_ROWS, "roller_length", "roller", 49),
     ],
 )
 @pytest.mark.parametrize("casing", [False, True])

@@ -72,7 +72,7 @@ def test_a_drive_that_jams_is_written_with_the_reason(run, design):
 
 def test_json_is_all_that_is_printed(run, design):
     info, check = (json.loads(run(command, design, "--json").stdout) for command in ("info", "check"))
-    assert set(check) - set(info) == {"poses", "check", "plots"}
+    assert set(check) - set(info) == {"poses", "check", "plots", "assembly_steps"}
     assert "files" not in check
     assert check["check"]["verdict"] == "clear"
     assert not Path("output").exists()

@@ -72,7 +72,7 @@ def screws_up_to(diameter: float) -> list[Screw]:
 
 def dowel_diameters(largest: float) -> list[float]:
     """The stock diameters up to `largest`, the largest first."""
-    return [diameter for diameter in reversed(DOWELS) if diameter <= largest + _NOISE]
+    return [float(diameter) for diameter in reversed(DOWELS) if diameter <= largest + _NOISE]
 
 
 def dowel_length(diameter: float, least: float) -> float:
@@ -80,7 +80,7 @@ def dowel_length(diameter: float, least: float) -> float:
     shortest, longest = DOWELS.get(diameter, (0, 0))
     longest = min(longest, _MOST_EXCESS * least + 4)
     stock = (length for length in _DOWEL_LENGTHS if max(shortest, least - _NOISE) <= length <= longest)
-    return next(stock, round_up(least, 1))
+    return float(next(stock, round_up(least, 1)))
 
 
 def dowel_designation(diameter: float, length: float) -> str | None:
