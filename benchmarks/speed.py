@@ -1,4 +1,4 @@
-"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [--growth | --pages] [DESIGN.toml ...]
+"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [--growth | --pages | --files] [DESIGN.toml ...]
 
 Commands are timed turn about with `import cadquery`, so that a busy machine slows both alike. Memory is
 the sum of the peaks of the command and its largest other process. Linux only.
@@ -23,9 +23,9 @@ main()
 """
 
 
-def timed(*words: object) -> tuple[float, str]:
+def timed(*words: object, check: bool = True) -> tuple[float, str]:
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, *map(str, words)], capture_output=True, text=True, check=True)
+    done = subprocess.run([sys.executable, *map(str, words)], capture_output=True, text=True, check=check)
     return time.perf_counter() - start, done.stderr
 
 
@@ -66,6 +66,27 @@ def growth() -> None:
         print(f"| {title} | {seconds:.1f} | {ratio:.1f} | {memory:.0f} | {size:.0f} |", flush=True)
 
 
+def files(more: list[Path], runs: int) -> None:
+    """`gearcad check` of STEP files: those of some ready designs, and any that are named."""
+    print("| Check | MB | s | Over `import cadquery` |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, names = Path(scratch), ("novikov-gost", "cased-precession", "spur-pair")
+        timed("-m", "gearcad", "build", *(PROFILES / f"{name}.toml" for name in names), "--no-check", "-o", folder)
+        gears = "".join(f'{gear}.file = "spur-pair/spur-pair-{gear}.step"\n' for gear in ("pinion", "wheel"))
+        (folder / "imported.toml").write_text(f'kind = "imported"\nteeth = [20, 40]\ncenter_distance = 60\n{gears}')
+        for file in (*(folder / name / f"{name}-assembly.step" for name in names[:2]), folder / "imported.toml", *more):
+            rows = []
+            for _ in range(runs):
+                seconds, errors = timed("-m", "gearcad", "check", file, check=False)
+                assert not errors, errors
+                rows.append((seconds, timed("-c", "import cadquery")[0]))
+            seconds, kernel = map(statistics.median, zip(*rows, strict=True))
+            print(
+                f"| {file.name} | {file.stat().st_size / 1e6:.1f} | {seconds:.1f} | {seconds / kernel:.2f} |",
+                flush=True,
+            )
+
+
 def pages(designs: list[Path]) -> None:
     """What the page adds to a build whose check is done."""
     import gearcad
@@ -88,12 +109,16 @@ def pages(designs: list[Path]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("designs", nargs="*", type=Path, default=sorted(PROFILES.glob("*.toml")))
+    parser.add_argument("designs", nargs="*", type=Path)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--growth", action="store_true", help=growth.__doc__)
     parser.add_argument("--pages", action="store_true", help=pages.__doc__)
+    parser.add_argument("--files", action="store_true", help=files.__doc__)
     arguments = parser.parse_args()
     compileall.compile_dir(PROFILES.parent / "gearcad", quiet=1)  # as pip does, and has done for CadQuery
+    if arguments.files:
+        return files(arguments.designs, arguments.runs)
+    arguments.designs = arguments.designs or sorted(PROFILES.glob("*.toml"))
     if arguments.growth:
         return growth()
     if arguments.pages:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from gearcad.build import run_check, write_build
 from gearcad.clearance.result import CheckResult
@@ -25,11 +26,22 @@ def load(path: str | PathLike[str], *more: str | PathLike[str]) -> Drive:
     return read_design(paths[0])
 
 
-def check(drive: Drive) -> CheckResult | None:
-    """Measure the gaps and overlaps between a drive's parts, over one cycle of its motion.
+def check(
+    drive: Drive | Any, ignore: Iterable[str] = (), allow: Iterable[Mapping[str, Any]] = ()
+) -> CheckResult | None:
+    """Measure the gaps and overlaps between a drive's parts, through its motion.
 
-    Returns None if there is nothing to measure, as for a single gear.
+    In place of a drive, it takes bodies that stand still: a `cadquery.Assembly`, or a list of assemblies, solids,
+    meshes and paths. `ignore` and `allow` are added to the keys of those names. Returns None if there is nothing
+    to measure, as for a single gear.
     """
+    more: dict[str, list[Any]] = {"ignore": [ignore] if isinstance(ignore, str) else list(ignore)}
+    more["allow"] = [allow] if isinstance(allow, Mapping) else list(allow)
+    more = {key: entries for key, entries in more.items() if entries}
+    if not isinstance(drive, Drive):
+        drive = read_bodies(drive if isinstance(drive, list | tuple) else [drive], more)
+    elif more:
+        drive = drive.model_copy(update={key: [*(getattr(drive, key) or ()), *more[key]] for key in more})
     result, _ = run_check(layout_of(drive))
     return result
 

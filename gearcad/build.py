@@ -14,11 +14,14 @@ from typing import TYPE_CHECKING
 
 from gearcad.clearance.result import CheckResult
 from gearcad.drives.layout import Layout
+from gearcad.errors import DesignError
 from gearcad.formats.csv_out import as_csv
 from gearcad.formats.geometry_files import ASSEMBLY, OutputFile, geometry_files
+from gearcad.formats.meshes import stl
 from gearcad.formats.names import file_name
 from gearcad.formats.step import StepWriter
 from gearcad.model import Mechanism, Notice
+from gearcad.parts.files import FilePart
 from gearcad.report.formatting import warnings_in_brief
 from gearcad.report.parts_list import bill_table
 from gearcad.report.record import Record, as_json, checked, listed_files
@@ -32,6 +35,8 @@ _HUB_ADVICE = (
     "It is a hub that meets the mate. A hub_diameter under its gear's root diameter clears it; "
     "so does a face that reaches past the mate."
 )
+_UNREAD_ADVICE = "Export what is not checked again, perhaps in another format; or leave it out with --ignore."
+_UNPROVED_ADVICE = "Their motion is too long, or their meshes are too fine. Check a plainer or a smaller part of each."
 Advance = Callable[[str, float], None]
 """A progress callback. It takes the name of the stage, and the share of the work just finished."""
 
@@ -55,15 +60,24 @@ def run_check(
 
     mechanism = layout.mechanism.as_assembled
     meters = GapMeters(mechanism)
-    if not wanted or not mechanism.pairs:
+    if not wanted or not mechanism.checked_pairs:
         return None, meters
     result = check_mechanism(mechanism, lambda share: advance("Checking", share), layout.study, meters)
     if mechanism.output:
-        result = replace(result, assembly=plan_assembly(mechanism, meters, result))
+        result = replace(result, assembly=plan_assembly(mechanism.without_added(), meters, result))
+    worst = result.pairs[0]
     if result.verdict == "clear":
         return result, meters
-    hub_meets_mate = result.pairs[0].off_teeth and result.verdict != "disengaged"
-    advice = _HUB_ADVICE if hub_meets_mate else layout.advice(result)
+    if result.verdict == "incomplete":
+        advice = _UNREAD_ADVICE if result.unchecked else _UNPROVED_ADVICE
+    elif (
+        worst.off_teeth
+        and result.verdict != "disengaged"
+        and all(mechanism.body(name).part.exact for name in worst.bodies)
+    ):
+        advice = _HUB_ADVICE
+    else:
+        advice = layout.advice(result)
     return replace(result, advice=advice), meters
 
 
@@ -89,10 +103,10 @@ def write_build(
     notes: list[Notice] = []
     wait_for_step_files = None
     if "step" in formats:
-        if all(part.exact for part in layout.parts.values()):
+        if meshes := [part.name for part in layout.parts.values() if not part.has_solid]:
+            notes.append(Notice("no_step", f"No STEP file holds what was read as facets: {', '.join(meshes)}."))
+        if len(meshes) < len(layout.parts):
             wait_for_step_files = steps.start(name, mechanism)
-        else:
-            notes.append(Notice("no_step", "Bodies from files are read as facets, so no STEP is written."))
     if file_name(name) != name:
         notes.append(Notice("name", f"The files are named {file_name(name)}, which any system can hold."))
 
@@ -121,9 +135,11 @@ def write_build(
 
     folder, record = directory / file_name(name), output.record
     record["notes"] += map(asdict, notes)
+    _name_objects(layout, output)
+    inputs = _spare_inputs(layout, output, folder)
     record["files"]["page"] = PAGE
     with claimed(folder):
-        outdated = _outdated_files(folder, record)
+        outdated = _outdated_files(folder, record, inputs)
         reports = {PAGE: page(record, view), REPORT: as_json(record).encode()}
         publish(folder, output.files | reports, outdated)
     advance("Writing", 0.2)
@@ -181,17 +197,44 @@ class _Output:
         return name
 
 
-def _outdated_files(folder: Path, record: Record) -> list[str]:
+def _name_objects(layout: Layout, output: _Output) -> None:
+    """A body that Python gave as an object is entered in the design by its file, so that the report can be opened."""
+    design = output.record["design"]
+    tables = [(table["name"], table) for table in design["bodies"] or ()]
+    tables += [(name, table) for name, table in design.items() if name in layout.parts and isinstance(table, dict)]
+    for name, table in tables:
+        if table.get("file", "") is None:
+            files = output.record["parts"][name]["files"]
+            if not {"step", "stl"} & set(files):
+                output.add_geometry(OutputFile(name, "stl", stl(layout.parts[name].mesh())))
+            table |= {"file": files.get("step") or files["stl"], "body": None}
+
+
+def _spare_inputs(layout: Layout, output: _Output, folder: Path) -> set[str]:
+    """The names of the files in the folder that the design reads. None of them is written over."""
+    found = {name: part.found.path for name, part in layout.parts.items() if isinstance(part, FilePart) and part.found}
+    inputs = {name: path for name, path in found.items() if path and path.parent == folder.resolve()}
+    for part, path in inputs.items():
+        for file in [file for file in output.files if file.casefold() == path.name.casefold()]:
+            if file not in output.record["parts"][part]["files"].values():
+                raise DesignError(
+                    f"{path}: is read as {part}, and the build would write over it. Give it another name."
+                )
+            del output.files[file]
+    return {path.name for path in inputs.values()}
+
+
+def _outdated_files(folder: Path, record: Record, inputs: set[str]) -> list[str]:
     """The names of the files to remove: those left by an earlier build of another design.
 
     An old STEP file beside a new report could be taken for the checked part. If the design is the
     same, the old files stay. Either way, this is entered in `record`. The user's own files are
-    listed in no report, and always stay.
+    listed in no report, and always stay. So do the `inputs`, which the design reads.
     """
     try:
         earlier = json.loads((folder / REPORT).read_bytes())
         earlier_names = {*listed_files(earlier), *earlier.get("kept_files", [])}
-        not_replaced = earlier_names - set(listed_files(record))
+        not_replaced = earlier_names - set(listed_files(record)) - inputs
         present = {each.name for each in folder.iterdir() if each.is_file()}
         left_over = sorted(present & not_replaced)
         same_design = (earlier["kind"], earlier["design"]) == (record["kind"], record["design"])

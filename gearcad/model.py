@@ -19,10 +19,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gearcad.errors import DesignError
-from gearcad.geometry.arrays import Array, Matrices, Points, transform, transform_back
+from gearcad.geometry.arrays import Array, Matrices, Points, inverse, transform, transform_back
 from gearcad.geometry.sampling import estimate_facets, outline, sample
 from gearcad.geometry.shape import Shape
-from gearcad.geometry.surface import ToothSurface
+from gearcad.geometry.surface import Circle, Row, ToothSurface
 
 if TYPE_CHECKING:
     import trimesh
@@ -46,6 +46,18 @@ class Notice:
 
     code: str
     message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Pitching:
+    """How a row of teeth repeats in its part."""
+
+    repeat: Circle | Row
+    frame: Matrices = field(default_factory=lambda: np.eye(4))  # in which it does so, within the part's own
+
+    def step(self, pitches: ArrayLike) -> Matrices:
+        """The matrices (..., 4, 4) that move the part on by `pitches` (...)."""
+        return self.frame @ self.repeat.matrix(pitches) @ inverse(self.frame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +96,23 @@ class Part:
         from gearcad.solids.shapes import solid
 
         return solid(self.geometry.splines)
+
+    @property
+    def has_solid(self) -> bool:
+        return True
+
+    def added_error(self, gap: float) -> float:
+        """By how much more than its mesh's tolerance a gap to this part may be off."""
+        return 0.0
+
+    @property
+    def tooth_rows(self) -> Sequence[ToothSurface]:
+        """The rows of teeth that it is meant to have. A part from a file has those of the part that it replaces."""
+        return self.shape.tooth_rows
+
+    def pitching(self, tooth_row: int) -> Pitching | None:
+        """How the teeth of a row repeat, or None if there are none."""
+        return Pitching(self.tooth_rows[tooth_row].repeat) if self.tooth_rows else None
 
     @cached_property
     def geometry(self) -> PartGeometry:
@@ -129,6 +158,10 @@ class PartGeometry:
 
         return self._shape.mapped(fit)
 
+    def for_kernel(self) -> Shape[SplineSurface] | bytes:
+        """What the CAD kernel makes the solid from, as plain data."""
+        return self.splines
+
 
 class _PartsAreFixed(DesignError, TypeError):
     """Refuses a change of the parts. It is also a TypeError, as Python raises for read-only data."""
@@ -160,6 +193,7 @@ class Body:
     part: Part
     pose: Callable[[Array], Matrices]  # takes input angles (...) to poses (..., 4, 4)
     bend: Wave | None = None  # elastic deformation, applied in the part's frame before the pose
+    fixed_to: str | None = None  # for a body of the user's, the name of the body that carries it
 
     @property
     def assembled(self) -> Part:
@@ -254,6 +288,15 @@ class MountingError:
     error: Matrices  # its displacement (4, 4), in the frame of the assembly
 
 
+@dataclass(frozen=True)
+class Allowance:
+    """Any body of one group may overlap any of the other by this depth."""
+
+    first: frozenset[str]
+    second: frozenset[str]
+    overlap: float
+
+
 @dataclass(frozen=True, eq=False)
 class Mechanism:
     """The bodies of a drive and the pairs among them: all that the check needs."""
@@ -263,7 +306,6 @@ class Mechanism:
     pairs: Sequence[Pair] = ()
     cycle: float = 0.0  # the input angle, in radians, after which the teeth stand as they did
     output: str | None = None  # the name of the body that must not be able to slip a tooth
-    period: float = 0.0  # the input angle over which the fits are checked; 0 for `cycle`
     # The number of poses checked in a cycle. Fewer will do where many teeth are in mesh at once,
     # since each tooth is at another stage of its engagement.
     steps: int = 24
@@ -272,6 +314,11 @@ class Mechanism:
     fit_error: float = 0.0  # the chord error that is fine enough for the fits, if that is coarser than usual
     # The first steps of the assembly, as far as the kind knows them. The others are searched for.
     assembly: Sequence[AssemblyStep] = ()
+    travel: tuple[float, float] | None = None  # the input angles at which the motion ends, as that of a rack does
+    allowances: Sequence[Allowance] = ()
+    added: Group = ()  # the user's own bodies that are no part of the drive, and so none of its assembly
+    unread: Group = ()  # the bodies of the user's files that could not be read
+    ignored: Group = ()  # the bodies that the check leaves out; those from files are not among `bodies`
 
     @cached_property
     def parts(self) -> Mapping[str, Part]:
@@ -298,12 +345,55 @@ class Mechanism:
         ]
         return replace(self, bodies=bodies)
 
+    @property
+    def checked_pairs(self) -> list[Pair]:
+        return [pair for pair in self.pairs if pair.first not in self.ignored and pair.second not in self.ignored]
+
     def body(self, name: str) -> Body:
-        return next(body for body in self.bodies if body.name == name)
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> Mapping[str, Body]:
+        return {body.name: body for body in self.bodies}
+
+    def allowed_overlap(self, one: str, other: str) -> float:
+        """The depth by which two bodies may overlap."""
+        depths = (
+            each.overlap
+            for each in self.allowances
+            for first, second in ((one, other), (other, one))
+            if first in each.first and second in each.second
+        )
+        return max(depths, default=0.0)
 
     def in_case(self, case: MountingError) -> Mechanism:
         """The same mechanism with one body displaced by a mounting error."""
-        nominal = self.body(case.body)
-        displaced = replace(nominal, pose=lambda angle: case.error @ nominal.pose(angle))
-        bodies = [displaced if body is nominal else body for body in self.bodies]
+
+        def displaced(body: Body) -> Body:
+            return replace(body, pose=lambda angle: case.error @ body.pose(angle))
+
+        bodies = [displaced(body) if case.body in (body.name, body.fixed_to) else body for body in self.bodies]
         return replace(self, bodies=bodies, cases=())
+
+    def without_added(self) -> Mechanism:
+        """The drive itself, without the bodies that the user has added to it."""
+        pairs = [pair for pair in self.pairs if pair.first not in self.added and pair.second not in self.added]
+        return replace(
+            self, bodies=[body for body in self.bodies if body.name not in self.added], pairs=pairs, added=()
+        )
+
+    def with_part(self, part: Part, names: Mapping[str, str]) -> Mechanism:
+        """The mechanism with another part in some bodies. `names` gives their new names, by the old ones."""
+
+        def renamed(item: Any, *fields: str) -> Any:
+            return replace(item, **{key: names.get(getattr(item, key), getattr(item, key)) for key in fields})
+
+        return replace(
+            renamed(self, "input", "output"),
+            bodies=[
+                replace(body, name=names[body.name], part=part) if body.name in names else body for body in self.bodies
+            ],
+            pairs=[renamed(pair, "first", "second") for pair in self.pairs],
+            cases=[renamed(case, "body") for case in self.cases],
+            assembly=[renamed(step, "body", "onto") for step in self.assembly],
+        )

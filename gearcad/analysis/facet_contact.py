@@ -12,8 +12,9 @@ This extrapolation allows t to be larger than the error of the facets. The metho
 import numpy as np
 import trimesh
 
-from gearcad.clearance.facets import MeshGapMeter, bisected
+from gearcad.clearance.facets import MeshGapMeter
 from gearcad.geometry.arrays import Points, dot, norm, unit
+from gearcad.geometry.triangles import bisected
 
 _NEAR = 0.005  # The threshold t, in modules.
 _STEPS = 40  # Number of poses in each pitch.
@@ -24,8 +25,11 @@ _MOST_TRIANGLES = 3000  # The flank is not divided further once it has this many
 _LEADING_COSINE = 0.2  # Least cosine between the normal of a leading facet and its motion.
 
 
-def estimated_contact_ratio(meter: MeshGapMeter, side: int, cycle: float, module: float) -> float:
-    """The contact ratio, from one flank of body `side`. `cycle` is the input angle for one pitch."""
+def estimated_contact_ratio(meter: MeshGapMeter, side: int, cycle: float, module: float, ripple: float) -> float:
+    """The contact ratio, from one flank of body `side`. `cycle` is the input angle for one pitch.
+
+    `ripple` is by how much coarse facets make the least gap vary. The threshold t is no less than that.
+    """
     body, mate, mate_mesh = meter.bodies[side], meter.bodies[1 - side], meter.meshes[1 - side]
     points = _flank_points(meter, side, cycle, module)
 
@@ -40,8 +44,8 @@ def estimated_contact_ratio(meter: MeshGapMeter, side: int, cycle: float, module
             if gaps[-1] > min(gaps) + _OUT_OF_MESH * module:
                 break
     excess = np.array(gaps) - min(gaps)
-    steps_within_t = (excess < _NEAR * module).sum()
-    steps_within_4t = (excess < 4 * _NEAR * module).sum()
+    t = min(max(_NEAR * module, ripple), _OUT_OF_MESH * module / 4)
+    steps_within_t, steps_within_4t = (excess < t).sum(), (excess < 4 * t).sum()
     return float(max(2 * steps_within_t - steps_within_4t, 0) / _STEPS)
 
 

@@ -16,14 +16,14 @@ import igl
 import numpy as np
 from trimesh import Trimesh
 
-from gearcad.clearance.facets import Facets
+from gearcad.clearance.facets import FARTHEST_IN, Facets
 from gearcad.clearance.gap_meters import GapMeters
 from gearcad.geometry.arrays import (
-    Array,
     Matrices,
     Points,
     box_corners,
     dot,
+    frame_along,
     norm,
     rotation,
     transform,
@@ -34,7 +34,6 @@ from gearcad.model import AssemblyStep, Body, Mechanism
 
 _EDGE_POINTS = 40  # along an edge that is as long as the whole part
 _SHARP = math.cos(math.radians(20))  # Faces whose normals have a smaller scalar product meet in a sharp edge.
-_DEEPEST = 4.0  # At a pointed corner, a point is set in by at most so many chord errors.
 _CONFIRMED = 200  # So many of the points that cross are tested for lying inside their own body.
 _MOST_TURN = 2 * math.pi  # A gear is not screwed in by more turns than this; a worm goes in from the side.
 
@@ -48,15 +47,8 @@ class _Sampled:
     @cached_property
     def points(self) -> tuple[Points, Points]:
         """The points (n, 3), and for each the vector that takes it 1 mm under all faces that meet there."""
-        vertices, faces = self.facets.vertices, self.facets.faces
-        corners = vertices[faces]
-        face_normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
-        normals = igl.per_vertex_normals(vertices, faces, igl.PER_VERTEX_NORMALS_WEIGHTING_TYPE_ANGLE)
-        normals, slant = np.nan_to_num(normals), np.ones(len(vertices))
-        np.minimum.at(slant, faces, dot(normals[faces], face_normals[:, None]))
-        inward = -normals / np.maximum(slant, 1 / _DEEPEST)[:, None]
-        along_edges, into_edges = self._on_sharp_edges(face_normals)
-        return np.concatenate([vertices, along_edges]), np.concatenate([inward, into_edges])
+        along_edges, into_edges = self._on_sharp_edges(self.facets.normals)
+        return np.concatenate([self.facets.vertices, along_edges]), np.concatenate([self.facets.inward, into_edges])
 
     def _on_sharp_edges(self, face_normals: Points) -> tuple[Points, Points]:
         vertices, faces, spacing = self.facets.vertices, self.facets.faces, self.facets.size / _EDGE_POINTS
@@ -69,7 +61,7 @@ class _Sampled:
         number = np.arange(len(face)) - (counts.cumsum() - counts).repeat(counts)
         points = starts[face, side] + sides[face, side] * ((number + 1) / (total + 1))[:, None]
         both = face_normals[face] + face_normals[neighbors[face, side]]
-        slant = np.maximum(norm(both) / 2, 1 / _DEEPEST)
+        slant = np.maximum(norm(both) / 2, 1 / FARTHEST_IN)
         return points, -unit(both) / slant[:, None]
 
 
@@ -140,7 +132,7 @@ class Paths:
         """The pairs whose boxes meet on one stretch of a path. The boxes are taken along that stretch."""
         own = np.array([self.corners[name] for name in moving])
         swept = np.concatenate([transform(start, own), transform(end, own)], axis=1)
-        axes = _frame_along((end - start)[:3, 3])
+        axes = frame_along((end - start)[:3, 3])
         swept, others = swept @ axes, np.array([self.corners[name] for name in still]) @ axes
         low, high = swept.min(axis=1)[:, None], swept.max(axis=1)[:, None]
         meet = ((low < others.max(axis=1)) & (others.min(axis=1) < high)).all(axis=2)
@@ -151,13 +143,6 @@ class Paths:
         relative = np.linalg.inv(self._poses[other]) @ np.array([start, end]) @ self._poses[one]
         first, second = self._sampled[one], self._sampled[other]
         return _tracks_cross(first, second, relative) or _tracks_cross(second, first, np.linalg.inv(relative))
-
-
-def _frame_along(direction: Points) -> Array:
-    """Three axes (3, 3) as columns, of which the last is along `direction`."""
-    along = unit(direction) if norm(direction) else np.eye(3)[2]
-    across = unit(np.cross(along, np.eye(3)[abs(along).argmin()]))
-    return np.stack([across, np.cross(along, across), along], axis=1)
 
 
 def _tracks_cross(moving: _Sampled, still: _Sampled, poses: Matrices) -> bool:

@@ -34,7 +34,7 @@ def ways(body: Body, onto: Body, centers: tuple[Points, Points], module: float) 
         fan = (np.cos(angle) * axial[0] + np.sin(angle) * mate for angle in _FAN for mate in along_mate)
         yield from map(slide, fan)
 
-    for twist in dict.fromkeys(row.twist for row in body.part.shape.tooth_rows if row.twist):
+    for twist in dict.fromkeys(row.twist for row in body.part.tooth_rows if row.twist):
         yield from (AssemblyStep(body.name, onto.name, vector(each), "screw", twist=twist) for each in axial)
 
     # Along the axis while out of mesh, and then sideways into it. So herringbone teeth enter a ring.

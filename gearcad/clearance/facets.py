@@ -20,7 +20,8 @@ import trimesh
 from manifold3d import Manifold
 
 from gearcad.clearance.result import Measurement
-from gearcad.geometry.arrays import Array, Indices, Mask, Matrices, Points, norm, transform
+from gearcad.geometry.arrays import Array, Indices, Mask, Matrices, Points, dot, norm, transform, unit
+from gearcad.geometry.triangles import bisected
 from gearcad.meshes import arrays, as_manifold
 from gearcad.model import Body
 
@@ -31,6 +32,7 @@ _FOLLOWED = 48  # triangles from each of two rankings that are divided in each r
 
 _SMALL_PAIR = 3e7  # product of the facet counts below which manifold3d is quick at any reach
 _BENT_POSES = 2  # of a cup's mesh are kept, since bending it is slow
+FARTHEST_IN = 3.0  # A pointed corner moves in by at most so many times as far as its faces are to.
 _BOUND_VERTICES = 300  # vertices that are measured for an upper bound of the gap
 
 
@@ -48,6 +50,24 @@ class Facets:
     def manifold(self) -> Manifold:
         return as_manifold(self.vertices, self.faces)
 
+    @cached_property
+    def triangles(self) -> Points:
+        return self.vertices[self.faces]
+
+    @cached_property
+    def normals(self) -> Points:
+        """Of the faces (m, 3)."""
+        a, b, c = self.triangles.swapaxes(0, 1)
+        return unit(np.cross(b - a, c - a))
+
+    @cached_property
+    def inward(self) -> Points:
+        """For each vertex, the vector (n, 3) that takes it 1 mm under all faces that meet there."""
+        normals = igl.per_vertex_normals(self.vertices, self.faces, igl.PER_VERTEX_NORMALS_WEIGHTING_TYPE_ANGLE)
+        normals, slant = np.nan_to_num(normals), np.ones(len(self.vertices))
+        np.minimum.at(slant, self.faces, dot(normals[self.faces], self.normals[:, None]))
+        return -normals / np.maximum(slant, 1 / FARTHEST_IN)[:, None]
+
     def _bent(self, body: Body, angle: float) -> Manifold:
         return body.bent(self.manifold, angle)
 
@@ -55,13 +75,6 @@ class Facets:
         """For points (..., 3) in the mesh's own frame, the nearest ones on its surface."""
         flat = np.ascontiguousarray(points.reshape(-1, 3))
         return self._tree.squared_distance(self.vertices, self.faces, flat)[2].reshape(points.shape)
-
-    def some_vertices(self, count: int) -> Points:
-        """At most `count` vertices (n, 3), at random but the same each time.
-
-        An even stride could pick the same place on every tooth.
-        """
-        return self.vertices[np.random.default_rng(0).permutation(len(self.vertices))[:count]]
 
     def distance(self, points: Points, signed: bool = False, reach: float = np.inf) -> Array:
         """Distances (n,) from points (n, 3) in the mesh's own frame to its surface.
@@ -133,11 +146,16 @@ class MeshGapMeter:
                 before, points = points, body.to_world(mesh.nearest(body.to_own(points, angles)), angles)
         return norm(points - before), points
 
-    def blocked(self, angles: Array, cycle: float) -> Mask:
-        """Whether, at each input angle (n,), the second body meets the first within a pitch."""
-        # The likeliest slips come first, so that the test usually ends at once.
-        leads = cycle * np.array([0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16)])
-        return np.array([any(not self.overlap(angle, lead).is_empty() for lead in leads) for angle in angles])
+    def is_wider(self, angle: float, gap: float) -> bool:
+        """Whether the bodies are at least `gap` apart."""
+        first, second, _ = self._posed(angle, 0.0)
+        return bool(first.min_gap(second, gap) >= gap)
+
+    def depth(self, angle: float) -> tuple[float, Points] | None:
+        """Minus the depth of the overlap, and its place (3,); or None, if there is no overlap."""
+        first, second, frame = self._posed(angle, 0.0)
+        common = first ^ second
+        return None if common.is_empty() else self._depth(common, frame, angle, 0.0)
 
     def measure(self, angle: float, lead: float = 0.0) -> tuple[float, Points | None]:
         """The gap, or minus the depth of the overlap; and its place (3,), if that was found too."""
@@ -265,10 +283,3 @@ def _least_distance(
         ranks = [candidates[np.argsort(each[candidates])[:_FOLLOWED]] for each in (values, lower_bounds)]
         triangles = bisected(bisected(triangles[np.unique(ranks)]))
     return best, place
-
-
-def bisected(triangles: Points) -> Points:
-    """Triangles (n, 3, 3), each cut in two across its longest side: (2n, 3, 3)."""
-    longest = norm(triangles - np.roll(triangles, -1, axis=1)).argmax(axis=1)
-    a, b, c = (triangles[np.arange(len(triangles)), (longest + i) % 3] for i in range(3))
-    return np.concatenate([np.stack([a, (a + b) / 2, c], axis=1), np.stack([(a + b) / 2, b, c], axis=1)])

@@ -9,7 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from gearcad.clearance.fits import is_still
 from gearcad.geometry.arrays import Array, Points, box_corners, transform
 from gearcad.geometry.shape import Prism, Shape
 from gearcad.model import Body, Part
@@ -18,11 +17,9 @@ REACH = 1.0  # millimeters. A wider gap may end on a feature that was not compar
 _DIGITS = 7
 
 
-def likeness(small: Body, large: Body, angles: Array) -> Hashable | None:
-    """A value that is equal for fits that are alike; or None, for a fit that must be measured by itself."""
+def likeness(small: Body, large: Body) -> Hashable | None:
+    """For bodies that move as one, a value that is equal where they are alike; or None, if they cannot be compared."""
     if not all(body.part.exact and not body.part.shape.tooth_rows for body in (small, large)):
-        return None
-    if not is_still((small, large), angles):
         return None
     relative = np.linalg.solve(small.matrix(0), large.matrix(0))
     own = np.concatenate([_box(small.part.shape), *_feature_boxes(small.part)])

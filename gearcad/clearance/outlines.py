@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gearcad.geometry.arrays import Array, PlanePoints, Points, xy, xyz
+from gearcad.geometry.arrays import Array, PlanePoints, Points, rotation, xy, xyz
 from gearcad.geometry.shape import Corner, Shape, polyline
 from gearcad.geometry.surface import Circle, ToothSurface
 from gearcad.model import Body
@@ -92,6 +92,12 @@ def swept_by_wave(body: Body) -> Body:
         height = amplitude * max(wave.diaphragm - z, 0) / (wave.diaphragm - wave.middle) * (radius > wave.boss)
         corners.append((radius + (height if radius > bore + _SAME else -height), z))
     return replace(body, part=replace(body.part, shape=replace(filled, blank=tuple(corners))), bend=None)
+
+
+def with_wave(cup: Body) -> Body:
+    """A rigid body that turns as the wave in a cup does."""
+    speed = cup.bend.speed if cup.bend else 0.0
+    return replace(cup, pose=lambda angle: cup.matrix(angle) @ rotation(speed * angle), bend=None)
 
 
 def _tip_line(tooth_row: ToothSurface) -> list[Corner]:

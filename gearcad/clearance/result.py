@@ -17,6 +17,8 @@ class Verdict(StrEnum):
     TOUCHING = "touching"  # the least gap is zero within the uncertainty
     INTERFERENCE = "interference"  # bodies overlap by more than the uncertainty
     DISENGAGED = "disengaged"  # a gear can slip a whole tooth without touching
+    INCOMPLETE = "incomplete"  # nothing was found, but a body could not be read, or a motion not followed to its end
+    ALLOWED = "allowed"  # of a pair only: it overlaps by no more than the design allows
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Measurement:
     uncertainty: float  # how far `least` may be off, either way
     local_volume: float = 0.0  # the volume in mm³ of an overlap of teeth, around that place alone
     off_teeth: bool = False  # the place is on a hub or a blank
+    is_proved: bool = True  # false if the search gave up before it could rule out an overlap
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class PairResult:
     gaps: tuple[float, ...]  # the least gap at even steps through `cycle`, from 0
     cycle: float  # the input angle in which these teeth pass one pitch
     off_teeth: bool = False  # two gears come nearest at a hub or a blank, and not in their mesh
+    allowed_overlap: float = 0.0  # the depth that the design allows
 
 
 @dataclass(frozen=True)
@@ -116,6 +120,7 @@ class CheckResult:
     advice: str = ""  # what to change, unless it is clear
     study: Study = field(default_factory=Study)
     assembly: AssemblyPlan = field(default_factory=AssemblyPlan)
+    unchecked: tuple[str, ...] = ()  # the bodies that could not be read
 
     @property
     def passed(self) -> bool:

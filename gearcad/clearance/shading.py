@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcad.clearance.distance_field import DistanceField
-from gearcad.clearance.facets import bisected
 from gearcad.clearance.gap_meters import USUAL, GapMeters
 from gearcad.clearance.result import CheckResult
 from gearcad.geometry.arrays import Array, Indices, Matrices, Points, norm
 from gearcad.geometry.rounding import significant
+from gearcad.geometry.triangles import bisected
 from gearcad.model import Body
 
 _POINT_BUDGET = 70_000  # about how many points are measured, in all poses together
@@ -60,7 +60,7 @@ def shade(meters: GapMeters, result: CheckResult) -> Shading:
         found = []
         for (name, tooth_row), others in mates.items():
             body = mechanism.body(name)
-            if body.part.exact:
+            if all(each.part.exact for each in (body, *(other for other, _ in others))):
                 found.append(_on_teeth(meters, body, tooth_row, others, angles, reach))
             else:
                 found.append(_on_facets(meters, body, others, angles, reach))
@@ -72,7 +72,7 @@ def shade(meters: GapMeters, result: CheckResult) -> Shading:
     points_per_pose = max(sum(tooth.gaps[0].size for tooth in first), 1)
     count = int(np.clip(_POINT_BUDGET // points_per_pose, _LEAST_POSES, _MOST_POSES))
     # Even steps from the worst angle, wrapped into one cycle.
-    start = min(worst, 0)
+    start = worst if worst < 0 else worst - worst % mechanism.cycle
     from_worst = worst + np.arange(count) * mechanism.cycle / count
     angles = np.sort((from_worst - start) % mechanism.cycle + start)
     angles[abs(angles - worst).argmin()] = worst

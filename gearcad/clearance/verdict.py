@@ -2,32 +2,34 @@
 
 1. Mating gears are measured on their teeth, then on their hubs, then as whole bodies.
 2. They are tested for engagement: no tooth may be able to slip past its mate.
-3. Fits are measured on meshes, and so are any other two bodies that meet.
+3. Fits are measured on meshes through their whole period, and so are any other two bodies that may meet.
 
-A pair interferes if its least gap is below minus the uncertainty. Otherwise it is disengaged if
-a tooth can slip, clear if the gap is above the uncertainty, and else touching. The mechanism
-takes the verdict of its worst pair. A fit counts only if it interferes.
+A pair interferes if it overlaps by more than the uncertainty, and what the design allows. Otherwise it is
+disengaged if a tooth can slip, clear if the gap is above the uncertainty, and else touching. The mechanism
+takes the verdict of its worst pair. A fit counts only if it interferes, or could not be proved not to.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from gearcad.clearance.facets import mean_thickness
-from gearcad.clearance.fits import fit_angles, is_steady, read_fit
+from gearcad.clearance.file_gears import FileGears
+from gearcad.clearance.fits import read_fits
 from gearcad.clearance.gap_meters import COARSE, FINE, USUAL, GapMeters
 from gearcad.clearance.like_fits import REACH, likeness
-from gearcad.clearance.outlines import is_among_teeth, swept_by_wave
+from gearcad.clearance.outlines import is_among_teeth
 from gearcad.clearance.result import CheckResult, Measurement, PairResult, Study, Verdict
-from gearcad.geometry.arrays import Array, Points, box_corners, transform
+from gearcad.geometry.arrays import Array, Points, transform
 from gearcad.geometry.surface import Row
 from gearcad.model import Body, Mechanism, Pair
 
-_SEVERITY = [Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.TOUCHING, Verdict.CLEAR]  # the worst first
+_SEVERITY = [  # the worst first
+    *(Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.INCOMPLETE),
+    *(Verdict.TOUCHING, Verdict.CLEAR, Verdict.ALLOWED),
+]
 _FAR_APART = 3.0  # modules
-_REFINEMENTS = 3  # times that the step between poses is halved around the worst, on facets
 
 
 def check_mechanism(
@@ -49,39 +51,52 @@ def check_mechanism(
         result = _check(meters, lambda share: advance(share / max(len(mechanism.cases), 1)))
         results.append((replace(result, case=words), variant))
     result, meters.mechanism = min(results, key=lambda each: (_SEVERITY.index(each[0].verdict), each[0].min_clearance))
-    return replace(result, study=study(meters, result))
+    whole, meters.mechanism = meters.mechanism, meters.mechanism.without_added()
+    own_pairs = tuple(pair for pair in result.pairs if not set(pair.bodies) & set(whole.added))
+    found = study(meters, replace(result, pairs=own_pairs)) if own_pairs else Study()
+    meters.mechanism = whole
+    return replace(result, study=found)
 
 
 def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
-    """The result for one case. Pairs of the same two parts are measured together."""
-    groups = meters.groups()
+    """The result for one case. Gears of the same two parts are measured together, and so are all other pairs."""
+    mechanism = meters.mechanism
+    groups = [pairs for pairs in meters.groups() if not pairs[0].fit and mechanism.cycle]
     results: list[PairResult] = []
     for pairs in groups:
-        if pairs[0].fit:
-            results += _check_fits(meters, pairs)
-        else:
-            results += _check_gears(meters, pairs, meters.angles(pairs[0]))
-        advance(1 / len(groups))
-
-    unlisted = _check_fits(meters, _unlisted_contacts(meters))
+        results += _check_gears(meters, pairs, meters.angles(pairs[0]))
+        advance(1 / (len(groups) + 2))
+    results += _check_fits(meters, [pair for pair in mechanism.checked_pairs if pair.fit or not mechanism.cycle])
+    advance(1 / (len(groups) + 2))
+    unlisted = _check_fits(meters, _unlisted_pairs(meters), only_overlaps=True)
     results += [result for result in unlisted if result.verdict != Verdict.CLEAR]
+    advance(1 / (len(groups) + 2))
 
     def counts(result: PairResult) -> bool:
-        return not result.fit or result.verdict == Verdict.INTERFERENCE
+        is_fault = result.verdict in (Verdict.INTERFERENCE, Verdict.INCOMPLETE)
+        return is_fault or not (result.fit or result.verdict == Verdict.ALLOWED)
 
     results.sort(key=lambda result: (not counts(result), _SEVERITY.index(result.verdict), result.min_clearance))
     worst = min(filter(counts, results), key=lambda result: result.min_clearance, default=results[0])
+    verdict = Verdict.TOUCHING if results[0].verdict == Verdict.ALLOWED else results[0].verdict
+    if mechanism.unread:
+        verdict = min(verdict, Verdict.INCOMPLETE, key=_SEVERITY.index)
     degrees = tuple(np.degrees(meters.angles()).tolist())
-    return CheckResult(results[0].verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
+    return CheckResult(
+        verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results), unchecked=mechanism.unread
+    )
 
 
 def _check_gears(meters: GapMeters, pairs: Sequence[Pair], angles: Array) -> list[PairResult]:
     """Check mating pairs of the same two parts at the input angles (n,).
 
-    On exact teeth the pairs share the driving: at each angle, one engaged pair is enough.
+    The pairs share the driving: at each angle, one engaged pair is enough.
     """
     if not all(body.part.exact for body in meters.bodies(pairs[0])):
-        return [_check_facets(meters, pair, angles) for pair in pairs]
+        gears = FileGears(meters, pairs, angles)
+        measurements = gears.read()
+        engaged = any(each.least < -each.uncertainty for each in measurements) or gears.is_engaged()
+        return [_result(meters, *each, engaged) for each in zip(pairs, measurements, strict=True)]
     found, meter = meters.read_teeth(pairs, angles)
     measurements = [_with_blanks(meters, pair, _with_hubs(meters, pair, found[i])) for i, pair in enumerate(pairs)]
     jammed = any(measurement.least < -measurement.uncertainty for measurement in measurements)
@@ -95,21 +110,10 @@ def _if_far_apart(meters: GapMeters, pair: Pair, measurement: Measurement) -> Me
     """The tooth search is made for near teeth, and may read too little far from them. The whole gears then decide."""
     if measurement.least < _FAR_APART * meters.mechanism.module:
         return measurement
-    whole = read_fit(meters, meters.bodies(pair), USUAL)
+    (whole,) = read_fits(meters, [meters.bodies(pair)], USUAL)
     if measurement.least >= whole.least - whole.uncertainty:
         return measurement
     return replace(whole, gaps=np.maximum(measurement.gaps, whole.least))
-
-
-def _check_facets(meters: GapMeters, pair: Pair, angles: Array) -> PairResult:
-    """Check mating gears of which at least one is known by its facets alone."""
-    meter, mechanism = meters.meshes(pair, USUAL), meters.mechanism
-    measurement = meter.read(angles, refinements=_REFINEMENTS if len(angles) > 1 else 0)
-    # Facets make the gap ripple between the poses. Up to module / 1000 is put down to them.
-    ripple = min(float(np.ptp(measurement.gaps)), mechanism.module / 1000)
-    measurement = replace(measurement, uncertainty=measurement.uncertainty + ripple)
-    engaged = measurement.least < 0 or mechanism.output is None or bool(meter.blocked(angles, mechanism.cycle).all())
-    return _result(meters, pair, measurement, engaged)
 
 
 def _with_hubs(meters: GapMeters, pair: Pair, measurement: Measurement) -> Measurement:
@@ -117,7 +121,7 @@ def _with_hubs(meters: GapMeters, pair: Pair, measurement: Measurement) -> Measu
     bodies = meters.bodies(pair)
     for own, mate in (bodies, bodies[::-1]):
         for hub in meters.hubs(own.part):
-            near = read_fit(meters, (replace(own, part=hub), mate), FINE)
+            (near,) = read_fits(meters, [(replace(own, part=hub), mate)], FINE)
             if near.least < measurement.least - measurement.uncertainty:
                 measurement = replace(near, gaps=np.minimum(measurement.gaps, near.least), off_teeth=True)
     return measurement
@@ -150,57 +154,46 @@ def _with_blanks(meters: GapMeters, pair: Pair, measurement: Measurement) -> Mea
     return replace(whole, gaps=np.minimum(measurement.gaps, whole.least), off_teeth=not among_teeth(whole.place))
 
 
-def _unlisted_contacts(meters: GapMeters) -> Iterator[Pair]:
-    """Bodies that the drive does not list as a pair, but whose filled shapes overlap.
-
-    A hub can reach anywhere, so every two bodies are tried. A cup is taken with all that its wave sweeps.
-    """
-    mechanism, angles = meters.mechanism, fit_angles(meters.mechanism)
-    listed = {frozenset((pair.first, pair.second)) for pair in mechanism.pairs}
-    rigid = [swept_by_wave(body) for body in mechanism.bodies]
-    overlaps: dict[Hashable, bool] = {}
-
-    def box(body: Body) -> Points:
-        """The lowest and highest corner (2, pose, 3) of a box around the body."""
-        posed = body.to_world(box_corners(meters.facets(body.part, meters.fit_error, True).box), angles[:, None])
-        return np.array([posed.min(axis=1), posed.max(axis=1)])
-
-    low, high = np.array([box(body) for body in rigid]).swapaxes(0, 1)
-    for i, j in combinations(range(len(rigid)), 2):
-        bodies = rigid[i], rigid[j]
-        poses = angles[((low[i] < high[j]) & (low[j] < high[i])).all(axis=1)]
-        if not len(poses) or frozenset(body.name for body in bodies) in listed:
-            continue
-        small, large = _by_size(meters, bodies)
-        key = likeness(small, large, angles) or (i, j)
-        if key not in overlaps:
-            meter = meters.mesh_meter(bodies, meters.fit_error, filled=(True, True))
-            poses = poses[:1] if is_steady(bodies, angles) else poses
-            overlaps[key] = any(not meter.overlap(angle).is_empty() for angle in poses)
-        if overlaps[key]:
-            yield Pair(bodies[0].name, bodies[1].name, fit=True)
+def _unlisted_pairs(meters: GapMeters) -> Iterator[Pair]:
+    """Bodies that the drive does not list as a pair, but that can reach each other. A hub can reach anywhere."""
+    bodies = [body for body in meters.mechanism.bodies if body.name not in meters.mechanism.ignored]
+    listed = {frozenset((pair.first, pair.second)) for pair in meters.mechanism.checked_pairs}
+    if len(listed) == len(bodies) * (len(bodies) - 1) // 2:
+        return
+    low, high = np.array([meters.reach(meters.rigid(body)) for body in bodies]).swapaxes(0, 1)
+    meet = ((low[:, None] < high) & (low < high[:, None])).all(axis=2)
+    for i, j in zip(*np.nonzero(np.triu(meet, 1)), strict=True):
+        if frozenset((bodies[i].name, bodies[j].name)) not in listed:
+            yield Pair(bodies[i].name, bodies[j].name, fit=True)
 
 
-def _by_size(meters: GapMeters, bodies: tuple[Body, Body]) -> list[Body]:
-    return sorted(bodies, key=lambda body: meters.facets(body.part, meters.fit_error, True).size)
-
-
-def _check_fits(meters: GapMeters, pairs: Iterable[Pair]) -> list[PairResult]:
+def _check_fits(meters: GapMeters, pairs: Iterable[Pair], only_overlaps: bool = False) -> list[PairResult]:
     """A narrow fit that is like an earlier one takes its result, with the place moved."""
-    angles, results = fit_angles(meters.mechanism), []
-    known: dict[Hashable, tuple[Body, Measurement]] = {}
+    alike: dict[Hashable, list[tuple[Pair, Body]]] = {}
     for pair in pairs:
-        small, large = _by_size(meters, meters.bodies(pair))
-        key = likeness(small, large, angles)
-        if key in known:
-            original, found = known[key]
-            found = replace(found, place=small.to_world(original.to_own(found.place, found.angle), found.angle))
+        small, large = sorted(
+            meters.bodies(pair), key=lambda body: meters.facets(body.part, meters.fit_error, True).size
+        )
+        key = likeness(small, large) if meters.motion(small, large).is_still else None
+        alike.setdefault(key or pair, []).append((pair, small))
+
+    def read(pairs: list[Pair]) -> dict[Pair, Measurement]:
+        found = read_fits(meters, [meters.bodies(pair) for pair in pairs], meters.fit_error, only_overlaps)
+        return dict(zip(pairs, found, strict=True))
+
+    found, left = read([group[0][0] for group in alike.values()]), []
+    for (first, original), *others in alike.values():
+        known = found[first]
+        if known.least == np.inf or -known.uncertainty <= known.least < REACH:
+            own_place = original.to_own(known.place, known.angle)
+            found |= {pair: replace(known, place=small.to_world(own_place, known.angle)) for pair, small in others}
         else:
-            found = replace(read_fit(meters, meters.bodies(pair), meters.fit_error), gaps=np.empty(0))
-            if key and -found.uncertainty <= found.least < REACH:
-                known[key] = small, found
-        results.append(_result(meters, pair, found, engaged=True))
-    return results
+            left += [pair for pair, _ in others]
+    return [
+        _result(meters, pair, replace(each, gaps=np.empty(0) if pair.fit else np.array([each.least])), engaged=True)
+        for pair, each in (found | read(left)).items()
+        if each.least < np.inf or not each.is_proved
+    ]
 
 
 def _overlap_volume(meters: GapMeters, pair: Pair, measurement: Measurement) -> float:
@@ -208,7 +201,8 @@ def _overlap_volume(meters: GapMeters, pair: Pair, measurement: Measurement) -> 
 
     A depth for which neither finds a volume is a fault in gearcad, and raises an error.
     """
-    meter = meters.meshes(pair, meters.fit_error if pair.fit else FINE)
+    is_exact = all(body.part.exact for body in meters.bodies(pair))
+    meter = meters.meshes(pair, meters.fit_error if pair.fit else FINE if is_exact else USUAL)
     volume, sure_depth = meter.overlap(measurement.angle).volume(), -measurement.least - measurement.uncertainty
     # A rack is measured as if it had no ends, so its mesh may lack the teeth that overlap.
     endless = any(
@@ -224,10 +218,19 @@ def _overlap_volume(meters: GapMeters, pair: Pair, measurement: Measurement) -> 
 
 
 def _result(meters: GapMeters, pair: Pair, measurement: Measurement, engaged: bool) -> PairResult:
-    volume = 0.0
-    if measurement.least < -measurement.uncertainty:
-        verdict = Verdict.INTERFERENCE
+    volume, allowed = 0.0, meters.mechanism.allowed_overlap(pair.first, pair.second)
+    if measurement.least == np.inf:  # Only an overlap was looked for, and the search gave up.
+        measurement = replace(measurement, least=0.0)
+    added = sum(body.part.added_error(measurement.least) for body in meters.bodies(pair))
+    measurement = replace(measurement, uncertainty=measurement.uncertainty + added)
+    if overlaps := measurement.least < -measurement.uncertainty:
         volume = _overlap_volume(meters, pair, measurement)
+    if measurement.least < -measurement.uncertainty - allowed:
+        verdict = Verdict.INTERFERENCE
+    elif not measurement.is_proved:
+        verdict = Verdict.INCOMPLETE
+    elif overlaps:
+        verdict = Verdict.ALLOWED
     elif not engaged:
         verdict = Verdict.DISENGAGED
     elif measurement.least > measurement.uncertainty:
@@ -246,4 +249,5 @@ def _result(meters: GapMeters, pair: Pair, measurement: Measurement, engaged: bo
         gaps=tuple(measurement.gaps.tolist()),
         cycle=float(np.degrees(pair.cycle or meters.mechanism.cycle)),
         off_teeth=measurement.off_teeth,
+        allowed_overlap=allowed,
     )

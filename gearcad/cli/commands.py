@@ -14,7 +14,17 @@ from rich.console import Console
 from gearcad.build import PAGE, run_check, write_build, write_page
 from gearcad.cli import batch
 from gearcad.cli.identify import identify
-from gearcad.cli.inputs import ShowTraceback, distinct_names, is_table, read_any, read_designs, read_rows
+from gearcad.cli.inputs import (
+    Allow,
+    Ignore,
+    ShowTraceback,
+    distinct_names,
+    exemptions,
+    is_table,
+    read_any,
+    read_designs,
+    read_rows,
+)
 from gearcad.cli.optimize import optimize
 from gearcad.drives import KINDS
 from gearcad.errors import REFUSED
@@ -59,6 +69,8 @@ def build(
     ] = "step,stl",
     settings: Settings = None,
     no_check: Annotated[bool, typer.Option("--no-check", help="Write the files without the check.")] = False,
+    ignore: Ignore = None,
+    allow: Allow = None,
     encoding: Encoding = None,
     traceback: ShowTraceback = False,
 ) -> None:
@@ -66,10 +78,10 @@ def build(
     codes, designs = [0], [file for file in files if not is_table(file)]
     results: list[tuple[str, list[str]]] = []
     with terminal.explained_errors(traceback):
-        chosen = chosen_formats(formats)
+        chosen, more = chosen_formats(formats), exemptions(ignore, allow)
         with closing(BackgroundStepWriter() if "step" in chosen and designs else StepWriter()) as steps:
-            tables = {file: read_rows(file, settings, encoding) for file in files if is_table(file)}
-            layouts = read_designs(designs, settings, encoding)
+            tables = {file: read_rows(file, settings, encoding, more) for file in files if is_table(file)}
+            layouts = read_designs(designs, settings, encoding, more)
             taken = distinct_names(designs, layouts)
             for layout in layouts:
                 with terminal.progress(1) as advance:
@@ -96,7 +108,7 @@ def info(
 ) -> None:
     """Print the data sheet, with no solids and no check."""
     with terminal.explained_errors(traceback):
-        layouts, codes = read_any([file], settings, encoding, traceback)
+        layouts, codes = read_any([file], settings, encoding, {}, traceback)
         _print([data_sheet(layout) for layout in layouts], json, codes)
     raise typer.Exit(max([0, *codes]))
 
@@ -105,13 +117,15 @@ def info(
 def check(
     files: AnyFiles,
     settings: Settings = None,
+    ignore: Ignore = None,
+    allow: Allow = None,
     json: Json = False,
     encoding: Encoding = None,
     traceback: ShowTraceback = False,
 ) -> None:
-    """Measure the least gap or the overlap: of designs over their cycle, or of bodies as placed. Writes nothing."""
+    """Measure the least gap or the overlap: of designs through their motion, or of bodies as placed. Writes nothing."""
     with terminal.explained_errors(traceback):
-        layouts, codes = read_any(files, settings, encoding, traceback)
+        layouts, codes = read_any(files, settings, encoding, exemptions(ignore, allow), traceback)
         with terminal.progress(len(layouts)) as advance:
             records = [checked(layout, run_check(layout, advance)[0]) for layout in layouts]
         _print(records, json, codes)
@@ -126,6 +140,8 @@ def view(
         typer.Option("--output", "-o", metavar="DIR", help="Keep the page here, not in a temporary folder."),
     ] = None,
     settings: Settings = None,
+    ignore: Ignore = None,
+    allow: Allow = None,
     no_open: Annotated[bool, typer.Option("--no-open", help="Only print where the page is.")] = False,
     traceback: ShowTraceback = False,
 ) -> None:
@@ -139,7 +155,7 @@ def view(
     others = [file for file, page in zip(files, built, strict=True) if page not in pages]
     records = []
     with terminal.explained_errors(traceback):
-        layouts, codes = read_any(others, settings, None, traceback)
+        layouts, codes = read_any(others, settings, None, exemptions(ignore, allow), traceback)
         for page in pages:
             terminal.say(Console(), *opened(page))
         for layout in layouts:

@@ -11,28 +11,49 @@ from gearcad.errors import DesignError
 from gearcad.formats.design import holds_bodies, read_bodies, read_design, read_settings
 from gearcad.formats.names import file_name
 from gearcad.formats.table import TABLE_SUFFIXES, TableRow, read_table
+from gearcad.keys.advice import Design
 from gearcad.report import terminal
 
 ShowTraceback = Annotated[bool, typer.Option("--traceback", help="On a fault in gearcad, show where it arose.")]
+Ignore = Annotated[
+    list[str] | None, typer.Option("--ignore", metavar="NAME", help='Leave bodies out of the check, as in "screw*".')
+]
+Allow = Annotated[
+    list[str] | None,
+    typer.Option("--allow", metavar="NAME,NAME=MM", help='Allow an overlap, as in "screw*,housing=0.5".'),
+]
+
+
+def exemptions(ignore: list[str] | None, allow: list[str] | None) -> Design:
+    """What the flags add to a design's keys `ignore` and `allow`."""
+    entries = []
+    for text in allow or ():
+        names, _, overlap = (each.strip() for each in text.rpartition("="))
+        if names.count(",") != 1 or not overlap:
+            form = "two names and a depth in millimeters. In a name, ? stands for a comma"
+            raise DesignError(f'--allow {text}: must be {form}. --allow "screw*,housing=0.5" has that form.')
+        depth = read_settings([f"overlap={overlap}"])
+        entries.append({"bodies": [name.strip() for name in names.split(",")], **depth})
+    return {key: value for key, value in (("ignore", ignore), ("allow", entries)) if value}
 
 
 def is_table(file: Path) -> bool:
     return file.suffix.lower() in TABLE_SUFFIXES
 
 
-def read_rows(file: Path, settings: list[str] | None, encoding: str | None) -> list[TableRow]:
+def read_rows(file: Path, settings: list[str] | None, encoding: str | None, more: Design) -> list[TableRow]:
     try:
-        return read_table(file, encoding, read_settings(settings or ()))
+        return read_table(file, encoding, read_settings(settings or ()) | more)
     except DesignError as error:
         raise DesignError(f"{file}: {error}") from None
 
 
-def read_designs(files: list[Path], settings: list[str] | None, encoding: str | None) -> list[Layout]:
+def read_designs(files: list[Path], settings: list[str] | None, encoding: str | None, more: Design) -> list[Layout]:
     """All design files are read before any is built, and all their faults are told at once."""
     layouts, refusals = [], []
     for file in files:
         try:
-            layouts.append(layout_of(read_design(file, settings or (), encoding)))
+            layouts.append(layout_of(read_design(file, settings or (), encoding, more)))
         except DesignError as error:
             refusals.append(str(error))
     if refusals:
@@ -41,17 +62,17 @@ def read_designs(files: list[Path], settings: list[str] | None, encoding: str | 
 
 
 def read_any(
-    files: list[Path], settings: list[str] | None, encoding: str | None, show_traceback: bool
+    files: list[Path], settings: list[str] | None, encoding: str | None, more: Design, show_traceback: bool
 ) -> tuple[list[Layout], list[int]]:
     """Designs, tables or bodies; and the exit codes of a table's bad rows, which are told and left out."""
     if files and all(map(holds_bodies, files)):
         if settings:
             raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
-        return [layout_of(read_bodies(files))], []
-    layouts = read_designs([file for file in files if not is_table(file)], settings, encoding)
+        return [layout_of(read_bodies(files, more))], []
+    layouts = read_designs([file for file in files if not is_table(file)], settings, encoding, more)
     codes = []
     for file in filter(is_table, files):
-        for row in read_rows(file, settings, encoding):
+        for row in read_rows(file, settings, encoding, more):
             try:
                 layouts.append(layout_of(row.drive()))
             except Exception as error:

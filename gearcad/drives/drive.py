@@ -10,7 +10,9 @@ from pydantic import ValidationError
 
 from gearcad.clearance.result import Verdict
 from gearcad.deadline import OutOfTime, check_deadline, now
+from gearcad.drives.exemptions import with_exemptions
 from gearcad.drives.layout import Layout
+from gearcad.drives.own_bodies import with_own_bodies
 from gearcad.errors import DesignError, Infeasible, Vary
 from gearcad.geometry.crossings import self_crossing
 from gearcad.keys.advice import Design, Trial, refusal
@@ -63,10 +65,11 @@ class Drive(DriveKeys):
         return self._layout.design
 
     def assembly(self) -> Assembly:
-        """A `cadquery.Assembly` with the teeth in phase."""
+        """A `cadquery.Assembly` with the teeth in phase. Bodies of your own that are meshes are not in it."""
         from gearcad.solids.shapes import assembly
 
         bodies = self._layout.mechanism.bodies
+        bodies = [body for body in bodies if body.part.has_solid] or bodies  # with none at all, the first is refused
         solids = {part: part.solid() for part in {body.assembled for body in bodies}}
         placed = [(body.name, solids[body.assembled], body.matrix(0)) for body in bodies]
         return assembly(f"{self._layout.name}-assembly", placed)
@@ -103,9 +106,10 @@ class Drive(DriveKeys):
         """Take these keys and lay them out. Returns what is wrong with them."""
         try:
             DriveKeys.__init__(self, **keys)
-            layout = self.__dict__["_layout"] = self._lay_out(DataSheet(self, on_trial))
+            layout = self._lay_out(DataSheet(self, on_trial))
             for part in layout.parts.values():
                 _guard(part, layout.mechanism.module)
+            self.__dict__["_layout"] = with_exemptions(with_own_bodies(layout))
         except ValidationError as error:
             return key_faults(type(self), keys, error)
         except Infeasible as fault:

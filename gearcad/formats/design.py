@@ -3,6 +3,7 @@
 import json
 import tomllib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,16 @@ from gearcad.errors import DesignError
 from gearcad.formats.full_keys import full_keys
 from gearcad.formats.text import key_of, read_text, with_plain_keys
 from gearcad.formats.toml_errors import toml_faults
-from gearcad.parts.files import SUFFIXES
+from gearcad.keys.advice import Design
+from gearcad.parts.sources import SUFFIXES
 
 REPORT_FORMAT = 1
 
 
-def read_design(path: Path, settings: Iterable[str] = (), encoding: str | None = None) -> Drive:
-    """`settings` are KEY=VALUE texts that take the place of the file's own values."""
+def read_design(
+    path: Path, settings: Iterable[str] = (), encoding: str | None = None, more: Design | None = None
+) -> Drive:
+    """`settings` are KEY=VALUE texts that take the place of the file's own values. `more` is added to its lists."""
     try:
         if holds_bodies(path):
             raise DesignError(
@@ -26,9 +30,10 @@ def read_design(path: Path, settings: Iterable[str] = (), encoding: str | None =
             )
         text = read_text(path, encoding)
         keys = _saved_design(text) if path.suffix.lower() == ".json" else with_plain_keys(_toml(text))
-        for table in keys.values():  # a file that a design names lies beside it
-            if isinstance(table, dict) and isinstance(table.get("file"), str) and "\0" not in table["file"]:
-                table["file"] = str((path.parent / table["file"]).absolute())
+        keys = _with_paths(keys, path.parent)
+        for key, entries in (more or {}).items():
+            given = keys.get(key) or []
+            keys[key] = [*(given if isinstance(given, list) else [given]), *entries]
         return full_keys({"name": path.stem[:100]} | keys, read_settings(settings)).drive()
     except DesignError as error:
         raise DesignError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
@@ -38,9 +43,33 @@ def holds_bodies(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES
 
 
-def read_bodies(paths: Sequence[Path]) -> Drive:
-    """All bodies in STEP, STL and 3MF files, as one mechanism that stands still."""
-    return PlacedBodies(name=" and ".join(path.stem for path in paths)[:100], files=tuple(map(str, paths)))
+def read_bodies(sources: Sequence[Any], more: Design | None = None) -> Drive:
+    """All bodies in STEP, STL and 3MF files, or in objects from Python, as one mechanism that stands still."""
+    name = " and ".join(source.stem for source in sources if isinstance(source, Path))[:100]
+    return PlacedBodies(name=name or "bodies", files=tuple(sources), **(more or {}))
+
+
+def _with_paths(keys: Design, folder: Path) -> Design:
+    """A file that a design names lies beside it."""
+
+    def beside(name: Any) -> Any:
+        return str((folder / name).absolute()) if isinstance(name, str) and "\0" not in name else name
+
+    def table(value: Any) -> Any:
+        return value | {"file": beside(value["file"])} if isinstance(value, dict) and "file" in value else value
+
+    keys = {key: table(value) for key, value in keys.items()}
+    if bodies := keys.get("bodies"):
+        keys["bodies"] = [table(beside(each)) for each in bodies] if isinstance(bodies, list) else beside(bodies)
+    if isinstance(files := keys.get("files"), list):  # an earlier report names them as its command did
+        keys["files"] = [beside(each) if _exists(beside(str(each))) else each for each in files]
+    return keys
+
+
+def _exists(name: str) -> bool:
+    with suppress(OSError, ValueError):
+        return Path(name).exists()
+    return False
 
 
 def _toml(text: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from gearcad.drives.sizing.pitch import PITCH_KEYS
 from gearcad.errors import DesignError
 from gearcad.keys.advice import Design, changed
 from gearcad.keys.features import GearFeatures
-from gearcad.keys.rules import AUTO, Number, written
+from gearcad.keys.rules import AUTO, Number, Tables, written
 from gearcad.keys.synonyms import Meaning, meaning
 from gearcad.model import Notice
 
@@ -60,10 +60,15 @@ def full_keys(given: Mapping[str, Any], settings: Mapping[str, Any]) -> FullKeys
     for key in sorted(dict.fromkeys(entry.key for entry in entries), key=lambda key: key != "teeth"):
         own = [entry for entry in entries if entry.key == key]
         value = _joined(kind, own, keys, any(entry.key == "center_distance" for entry in entries))
-        keys = changed(keys, {key: value}) if "." in own[0].key and meaning(kind, key) else keys | {key: value}
+        keys = changed(keys, {key: value}) if _is_in_table(kind, key) else keys | {key: value}
     readings = {entry.name: _reading(entry) for entry in entries if entry.name != entry.key}
     readings = {name: key for name, key in readings.items() if name.replace(".", "_") != key.replace(".", "_")}
     return _with_kind(FullKeys(keys | {"kind": kind.kind}, readings), kind_words(word))
+
+
+def _is_in_table(kind: type[Drive], key: str) -> bool:
+    table, dot, _ = key.partition(".")
+    return bool(dot and (meaning(kind, key) or isinstance(kind.rules().get(table), Tables)))
 
 
 def _in_words(readings: Mapping[str, str]) -> str:

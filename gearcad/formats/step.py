@@ -20,6 +20,7 @@ from gearcad.formats.names import step_name
 from gearcad.geometry.arrays import Matrices
 from gearcad.geometry.shape import Shape
 from gearcad.model import Mechanism
+from gearcad.parts.sources import distinct
 
 if TYPE_CHECKING:
     from gearcad.geometry.splines import SplineSurface
@@ -33,11 +34,12 @@ class _StepJob:
     """A drive as plain data, which can be sent to another process."""
 
     name: str
-    parts: dict[str, Shape[SplineSurface]]
+    parts: dict[str, Shape[SplineSurface] | bytes]  # a solid of the user's comes in the kernel's own format
     bodies: list[tuple[str, str, Matrices]]  # each body's name, its part's name and its pose (4, 4)
 
     def make_files(self) -> Files:
         from gearcad.solids.bodies import build
+        from gearcad.solids.reading import from_bytes
         from gearcad.solids.step import assembly_file, part_file
 
         # SolidWorks takes components of the same name for the same part, even if they come from
@@ -45,12 +47,17 @@ class _StepJob:
         def product_name(part: str) -> str:
             return step_name(f"{self.name}-{part}")
 
-        solids = {product_name(part): build(shape) for part, shape in self.parts.items()}
-        files = {part: part_file(product_name(part), solids[product_name(part)]) for part in self.parts}
+        solids = {
+            part: from_bytes(each) if isinstance(each, bytes) else build(each) for part, each in self.parts.items()
+        }
+        files = {part: part_file(product_name(part), solid) for part, solid in solids.items()}
         if len(self.bodies) > 1:
-            bodies = [(product_name(body), product_name(part), matrix) for body, part, matrix in self.bodies]
-            used_solids = {part: solids[part] for _, part, _ in bodies}
-            files[ASSEMBLY] = assembly_file(product_name(ASSEMBLY), used_solids, bodies)
+            used = list(dict.fromkeys(part for _, part, _ in self.bodies))
+            products = dict(zip(used, distinct([product_name(part) for part in used]), strict=True))
+            bodies = [(product_name(body), products[part], matrix) for body, part, matrix in self.bodies]
+            files[ASSEMBLY] = assembly_file(
+                product_name(ASSEMBLY), {products[part]: solids[part] for part in used}, bodies
+            )
         return files
 
 
@@ -59,8 +66,8 @@ class StepWriter:
 
     def start(self, name: str, mechanism: Mechanism) -> Callable[[], Files]:
         """Submit a drive. Returns a function that waits for its files and returns them."""
-        parts = {key: part.geometry.splines for key, part in mechanism.exported.items()}
-        bodies = [(body.name, body.assembled.name, body.matrix(0)) for body in mechanism.bodies]
+        parts = {key: part.geometry.for_kernel() for key, part in mechanism.exported.items() if part.has_solid}
+        bodies = [(body.name, body.assembled.name, body.matrix(0)) for body in mechanism.bodies if body.part.has_solid]
         return self._submit(_StepJob(name, parts, bodies))
 
     def close(self) -> None:

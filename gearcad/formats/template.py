@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from gearcad.drives import KINDS, kind_named, kind_words
 from gearcad.keys.advice import Design
+from gearcad.keys.bodies import AllowKeys, OwnBodyKeys
 from gearcad.keys.casing import CasingKeys, MotorKeys, ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, PlanetFeatures
@@ -70,6 +71,8 @@ def manual() -> str:
         "",
         "## Every kind",
         *_table(DriveKeys, DriveKeys.model_fields),
+        *("", "In each `[[bodies]]`:", *_table(OwnBodyKeys, OwnBodyKeys.model_fields)),
+        *("", "In each `[[allow]]`:", *_table(AllowKeys, AllowKeys.model_fields)),
         *("", "## Every reducer", "", f"These keys apply to {', '.join(reducers)}. See [Whole reducers](casing.md)."),
         *_table(ReducerKeys, [key for key in ReducerKeys.model_fields if key not in DriveKeys.model_fields]),
         *("", "In `[casing]`:", *_table(CasingKeys, CasingKeys.model_fields)),

@@ -65,6 +65,8 @@ def with_plain_keys(table: dict[str, Any]) -> dict[str, Any]:
     for words, value in table.items():
         if key_of(words) in plain:
             raise DesignError(f"{key_of(words)}: is given twice, in different spellings. Keep one.")
+        if isinstance(value, list):
+            value = [with_plain_keys(each) if isinstance(each, dict) else each for each in value]
         plain[key_of(words)] = with_plain_keys(value) if isinstance(value, dict) else value
     return plain
 

@@ -84,9 +84,15 @@ def rotation(angle: ArrayLike, axis: int = 2) -> Matrices:
 def rotation_about(axis: Points, angle: ArrayLike) -> Matrices:
     """Return matrices (..., 4, 4) that rotate by angles (...) about a unit vector (3,)."""
     frame = np.eye(4)
-    perpendicular = unit(np.cross(axis, np.eye(3)[abs(axis).argmin()]))
-    frame[:3, :3] = np.stack([perpendicular, np.cross(axis, perpendicular), axis], axis=1)
+    frame[:3, :3] = frame_along(axis)
     return frame @ rotation(angle) @ frame.T
+
+
+def frame_along(direction: Points) -> Array:
+    """Return three axes (3, 3) as columns, of which the last is along `direction`, or along Z if that is zero."""
+    along = unit(direction) if norm(direction) else np.eye(3)[2]
+    across = unit(np.cross(along, np.eye(3)[abs(along).argmin()]))
+    return np.stack([across, np.cross(along, across), along], axis=1)
 
 
 def translation(x: ArrayLike = 0.0, y: ArrayLike = 0.0, z: ArrayLike = 0.0) -> Matrices:
@@ -105,6 +111,15 @@ def transform(matrix: Matrices, points: Points) -> Points:
 def transform_back(matrix: Matrices, points: Points) -> Points:
     """Apply the inverses of rigid matrices (..., 4, 4) to points (..., 3)."""
     return _multiplied(points - matrix[..., :3, 3], matrix[..., :3, :3])
+
+
+def inverse(matrix: Matrices) -> Matrices:
+    """Return the inverses of rigid matrices (..., 4, 4)."""
+    back = np.zeros(matrix.shape)
+    back[..., :3, :3] = matrix[..., :3, :3].swapaxes(-1, -2)
+    back[..., :3, 3] = -np.einsum("...ji,...j->...i", matrix[..., :3, :3], matrix[..., :3, 3])
+    back[..., 3, 3] = 1
+    return back
 
 
 def _multiplied(rows: Points, matrix: Array) -> Points:

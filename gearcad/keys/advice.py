@@ -154,7 +154,9 @@ def changed(design: Design, changes: Mapping[str, Any]) -> Design:
     design = dict(design)
     for key, value in changes.items():
         table, dot, rest = key.partition(".")
-        if dot and key not in design:
+        if dot and rest.partition(".")[0].isdigit():
+            design[table] = _changed_list(design.get(table), rest, value)
+        elif dot and key not in design:
             inner = design.get(table)
             design[table] = changed(dict(inner) if isinstance(inner, Mapping | Keys) else {}, {rest: value})
         elif value is None:
@@ -162,6 +164,15 @@ def changed(design: Design, changes: Mapping[str, Any]) -> Design:
         else:
             design[key] = value
     return design
+
+
+def _changed_list(tables: Any, key: str, value: Any) -> list[Any]:
+    """A list of tables with a new value for a key such as "2.file", or without the table "2"."""
+    entries = list(tables) if isinstance(tables, list | tuple) else [tables] * (tables is not None)
+    numbered = {
+        str(i): each if isinstance(each, Mapping | Keys) else {"file": each} for i, each in enumerate(entries, 1)
+    }
+    return list(changed(numbered, {key: value}).values())
 
 
 def _cures(design: Design, fault: Infeasible, attempt: Attempt, depth: int) -> Iterator[_Cure]:

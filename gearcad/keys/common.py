@@ -1,8 +1,10 @@
 """The keys that every kind of drive has."""
 
-from typing import Annotated, ClassVar
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar
 
 from gearcad.keys.advice import Design
+from gearcad.keys.bodies import ALLOW, IGNORE, OWN_BODIES
 from gearcad.keys.rules import Keys, Number, Text
 
 _NAME = Text("Name of the output folder and its files. By default the design file's stem.", "reducer")
@@ -21,3 +23,6 @@ class DriveKeys(Keys):
     name: Annotated[str | None, _NAME] = None
     tolerance: Annotated[float | None, _TOLERANCE] = None
     density: Annotated[float | None, _DENSITY] = None
+    bodies: Annotated[Sequence[Any] | None, OWN_BODIES] = None
+    allow: Annotated[Sequence[Any] | None, ALLOW] = None
+    ignore: Annotated[Sequence[str] | None, IGNORE] = None

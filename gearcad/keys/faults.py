@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from gearcad.errors import Change, Infeasible, Remedy, Vary
-from gearcad.keys.rules import Choice, Keys, Number, Rule, Table, all_rules, written
+from gearcad.keys.rules import Choice, Keys, Number, Rule, Table, Tables, all_rules, written
 from gearcad.keys.spelling import misspelled
 from gearcad.keys.synonyms import meaning
 from gearcad.keys.units import size_of
@@ -18,7 +18,7 @@ UNKNOWN = "unknown"  # the code of a key that does not exist
 
 
 def key_faults(model: type[Keys], design: Mapping[str, Any], error: ValidationError) -> list[Infeasible]:
-    rules = all_rules(model)
+    rules = _rules_of(model, design)
     details = {".".join(map(str, detail["loc"])): detail for detail in error.errors()}
     unknown = {
         key: _unknown(model, design, key, detail["input"])
@@ -39,6 +39,17 @@ def key_faults(model: type[Keys], design: Mapping[str, Any], error: ValidationEr
             problem = f"is missing; it must be {rules[key].describe()}"
             faults.append(Infeasible(key, problem, Change({key: rules[key].example}), code="rule"))
     return faults
+
+
+def _rules_of(model: type[Keys], design: Mapping[str, Any]) -> dict[str, Rule]:
+    """Every key, with those of each table that the design gives in a list."""
+    rules = dict(all_rules(model))
+    for name, rule in model.rules().items():
+        if isinstance(rule, Tables) and name in design:
+            for number in range(1, len(design[name]) + 1 if isinstance(design[name], list | tuple) else 2):
+                rules[f"{name}.{number}"] = Table("", {}, rule.keys)
+                rules |= {f"{name}.{number}.{key}": inner for key, inner in rule.keys.rules().items()}
+    return rules
 
 
 def _negative_ring(teeth: Any) -> Infeasible | None:
@@ -65,7 +76,7 @@ def _repairs(key: str, rule: Rule, value: Any) -> list[Remedy]:
 
 
 def _unknown(model: type[Keys], design: Mapping[str, Any], key: str, value: Any) -> Infeasible:
-    rules, (table, _, word) = all_rules(model), key.rpartition(".")
+    rules, (table, _, word) = _rules_of(model, design), key.rpartition(".")
     if (found := meaning(model, key)) and found.gear is not None:
         problem = f"is no key here; give it as entry {found.gear + 1} of a list in {found.key}"
         return Infeasible(key, problem, code=UNKNOWN)
@@ -90,7 +101,8 @@ def _meant(rules: Mapping[str, Rule], table: str, word: str, value: Any) -> dict
     """The keys that an unknown one may stand for, each with the value that it would get."""
     prefix = f"{table}." if table else ""
     beside = [key.removeprefix(prefix) for key in rules if key.rpartition(".")[0] == table]
-    if elsewhere := [key for key in rules if key.rpartition(".")[2] == word]:
+    is_in_list = table.rpartition(".")[2].isdigit()
+    if not is_in_list and (elsewhere := [key for key in rules if key.rpartition(".")[2] == word]):
         return dict.fromkeys(elsewhere, value)
     name, _, unit = word.rpartition("_")
     rule = rules.get(prefix + name)

@@ -13,7 +13,7 @@ from numbers import Real
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, model_validator
 from pydantic_core import core_schema
 
 from gearcad.errors import Change, Infeasible
@@ -192,10 +192,14 @@ class Text(Rule):
 @dataclass(frozen=True)
 class File(Rule):
     several: bool = False
+    objects: bool = False  # whether a solid or a mesh will do in place of a path
 
-    def clean(self, value: Any) -> str | tuple[str, ...]:
+    def clean(self, value: Any) -> Any:
         if self.several and isinstance(value, list | tuple) and value:
-            return tuple(str(File("", "").clean(each)) for each in value)
+            return tuple(File("", "", objects=self.objects).clean(each) for each in value)
+        libraries = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+        if self.objects and not self.several and libraries & {"cadquery", "trimesh"}:
+            return value
         if self.several or not isinstance(value, str | os.PathLike) or "\0" in os.fspath(value):
             raise ValueError
         return os.fspath(value)
@@ -248,6 +252,27 @@ class Table(Rule):
         return self.other.repairs(value) if self.other else []
 
 
+@dataclass(frozen=True)
+class Tables(Rule):
+    """A list of like tables. A key in one is named by the table's number from 1, as in bodies.2.file."""
+
+    keys: type[Keys] = Keys
+
+    def entry(self, value: Any) -> Any:
+        """The table that an entry of the list stands for."""
+        return value
+
+    def clean(self, value: Any) -> tuple[Any, ...]:
+        entries = [self.entry(each) for each in (value if isinstance(value, list | tuple) else [value])]
+        if not all(isinstance(each, Mapping | self.keys) for each in entries):
+            raise ValueError
+        numbered = {str(number): each for number, each in enumerate(entries, 1)}
+        return tuple(TypeAdapter(dict[str, self.keys]).validate_python(numbered).values())  # type: ignore[name-defined]
+
+    def describe(self) -> str:
+        return f"a list of tables of {', '.join(self.keys.model_fields)}"
+
+
 @cache
 def all_rules(model: type[Keys]) -> Mapping[str, Rule]:
     """Every key, and those of its tables as `table.key`."""
@@ -268,7 +293,7 @@ def written(value: Any) -> str:
         return f"[{', '.join(map(written, value))}]"
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{key} = {written(each)}' for key, each in value.items())}}}"
-    return str(value)
+    return str(value) if type(value).__module__ in ("builtins", "datetime", "numpy") else f"a {type(value).__name__}"
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:

@@ -12,6 +12,7 @@ import trimesh
 
 from gearcad.errors import DesignError
 from gearcad.geometry.arrays import Indices, Points, dot, norm, unit
+from gearcad.meshes.bodies import arrays, as_manifold
 
 _CRACK_WIDTH = 1e-5  # the widest crack that is closed, as a share of the mesh's diagonal
 _LEAST_VOLUME = 1e-9  # as a share of the diagonal cubed: a mesh with less is a sheet, not a body
@@ -27,14 +28,17 @@ class FileBody:
     faces: Indices  # (m, 3)
     tolerance: float = 0.0  # the chord error of the facets, if gearcad made them
     repairs: list[str] = field(default_factory=list)  # what was mended, in words for the user
+    # Where the body is farther than `fine_reach` from all others, its chord error may be this one.
+    coarse_tolerance: float = 0.0
+    fine_reach: float = np.inf
 
 
 def closed(body: FileBody) -> FileBody:
     """The body welded, closed and facing outward. Its `repairs` say what had to be mended."""
     if not len(body.faces):
-        raise DesignError("holds no facets.")
+        raise DesignError(f"{body.name} has no facets.")
     if not np.isfinite(body.vertices).all():
-        raise DesignError("has coordinates that are not numbers.")
+        raise DesignError(f"{body.name} has coordinates that are not numbers.")
     given = trimesh.Trimesh(body.vertices, body.faces, process=False)
     mesh = given if given.is_watertight else _welded(given, 0)
     repairs = []
@@ -42,6 +46,10 @@ def closed(body: FileBody) -> FileBody:
         split = _split_touching(mesh)
         if split.is_watertight:
             mesh = split
+    if not mesh.is_watertight and _is_balanced(mesh):  # manifold3d parts the facets that share an edge
+        mesh = trimesh.Trimesh(*arrays(as_manifold(mesh.vertices, mesh.faces)), process=False)
+        if not len(mesh.faces):
+            raise DesignError(f"{body.name} is a sheet with no thickness. Export it again as a solid.")
     if not mesh.is_watertight:
         distinct = mesh.faces[mesh.unique_faces()]
         if len(distinct) < len(mesh.faces):
@@ -72,9 +80,11 @@ def closed(body: FileBody) -> FileBody:
 
 def _welded(mesh: trimesh.Trimesh, reach: float) -> trimesh.Trimesh:
     """The mesh with equal vertices joined, and those on open edges joined within `reach`."""
-    # Adding 0.0 turns -0.0 into 0.0.
-    _, first, same = np.unique(mesh.vertices + 0.0, axis=0, return_index=True, return_inverse=True)
-    vertices, faces = mesh.vertices[first], same.ravel()[mesh.faces]
+    order = np.lexsort(mesh.vertices.T)
+    is_new = np.r_[True, np.diff(mesh.vertices[order], axis=0).any(axis=1)]
+    same = np.empty(len(order), dtype=np.int64)
+    same[order] = is_new.cumsum() - 1
+    vertices, faces = mesh.vertices[order[is_new]], same[mesh.faces]
     if reach:
         from scipy.spatial import cKDTree
 
@@ -100,6 +110,11 @@ def _split_touching(mesh: trimesh.Trimesh) -> trimesh.Trimesh:
     body = np.r_[0, np.cumsum(sums == 0)[:-1]]
     own, faces = np.unique(body[:, None] * len(mesh.vertices) + mesh.faces, return_inverse=True)
     return trimesh.Trimesh(mesh.vertices[own % len(mesh.vertices)], faces.reshape(-1, 3), process=False)
+
+
+def _is_balanced(mesh: trimesh.Trimesh) -> bool:
+    """Whether each edge is run through equally often in both directions, as where closed bodies are welded."""
+    return not np.bincount(mesh.edges_unique_inverse, np.sign(np.diff(mesh.edges)[:, 0])).any()
 
 
 def _open_edges(mesh: trimesh.Trimesh) -> Indices:

@@ -1,13 +1,13 @@
-"""Parts that are read from STEP, STL and 3MF files.
+"""Parts that come from the user: from STEP, STL and 3MF files, or from CadQuery and trimesh.
 
-Each body becomes a triangle mesh, also if it comes from a STEP solid. Lengths are in millimeters.
+Each body is checked as a triangle mesh, also if it is a solid. Lengths are in millimeters.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -15,30 +15,54 @@ import numpy as np
 from gearcad.errors import Change, DesignError, Infeasible
 from gearcad.geometry.arrays import Indices, Points
 from gearcad.geometry.shape import Shape
-from gearcad.model import Part, PartGeometry
+from gearcad.geometry.surface import ToothSurface
+from gearcad.model import Part, PartGeometry, Pitching
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.sources import FoundBody
 
 if TYPE_CHECKING:
     import trimesh
 
     from gearcad.meshes.repair import FileBody
 
-
-SUFFIXES = (".step", ".stp", ".stl", ".3mf")
 # Most mesh files hold seven digits, so a vertex is uncertain by this share of the largest coordinate.
 _FILE_PRECISION = 3e-7
 
 
 @dataclass(frozen=True, eq=False)
 class FilePart(Part):
-    """A part that is known by its facets only."""
+    """A part that is known by its facets."""
 
     # The vertices (n, 3), and the vertex indices (m, 3) of each triangle.
     facets: tuple[Points, Indices] = field(default=(np.empty(0), np.empty(0)), repr=False)
+    found: FoundBody | None = field(default=None, repr=False)  # where it came from
+    # Of a solid, only the faces within `fine_reach` of another body may be meshed to `tolerance`.
+    coarse_tolerance: float = field(default=0.0, repr=False)
+    fine_reach: float = field(default=np.inf, repr=False)
+    replaced: Part | None = field(default=None, repr=False)
+    teeth: Pitching | None = field(default=None, repr=False)  # if it replaces no part, and yet has teeth
     exact: ClassVar[bool] = False
 
     def solid(self) -> Any:
-        raise DesignError(f"{self.name} was read as facets, and has no solid. Use its mesh().")
+        if not self.found or not self.found.solid:
+            raise DesignError(f"{self.name} was read as facets, and has no solid. Use its mesh().")
+        from gearcad.solids.shapes import Solid
+
+        return Solid(self.found.solid.placed())
+
+    @property
+    def has_solid(self) -> bool:
+        return bool(self.found and self.found.solid)
+
+    @property
+    def tooth_rows(self) -> Sequence[ToothSurface]:
+        return self.replaced.tooth_rows if self.replaced else ()
+
+    def pitching(self, tooth_row: int) -> Pitching | None:
+        return self.teeth or super().pitching(tooth_row)
+
+    def added_error(self, gap: float) -> float:
+        return max(self.coarse_tolerance - self.tolerance, 0.0) if abs(gap) > self.fine_reach else 0.0
 
     @cached_property
     def geometry(self) -> PartGeometry:
@@ -50,7 +74,7 @@ class _FileGeometry(PartGeometry):
 
     def __init__(self, part: FilePart) -> None:
         super().__init__(part.shape)
-        self._facets, self._tolerance = part.facets, part.tolerance
+        self._facets, self._tolerance, self._solid = part.facets, part.tolerance, part.found and part.found.solid
 
     def mesh(self, tolerance: float) -> trimesh.Trimesh:
         import trimesh
@@ -60,48 +84,54 @@ class _FileGeometry(PartGeometry):
     def affordable_tolerance(self, tolerance: float, facets: float, coarsest: float) -> float:
         return self._tolerance
 
+    def for_kernel(self) -> bytes:
+        assert self._solid
+        return self._solid.as_bytes()
 
-def bodies_in(path: Path) -> list[FileBody]:
-    """Read the bodies in a file. Any `DesignError` begins with the path of the file."""
-    try:
-        status = path.stat()
-        if not status.st_size:
-            raise DesignError("is empty.")
-        return _read(path.resolve(), status.st_mtime_ns, status.st_size)
-    except OSError as error:
-        raise DesignError(f"{path}: cannot be read: {error.strerror}.") from None
-    except DesignError as error:
-        raise DesignError(f"{path}: {error}") from None
+
+def file_parts(sheet: DataSheet, found: Mapping[str, FoundBody], stand_still: bool = False) -> dict[str, FilePart]:
+    """A part for each body that can be read, by the names given. The sheet warns of the others, and of repairs."""
+    parts = {}
+    for (name, body), mesh in zip(found.items(), _meshes(tuple(found.values()), stand_still), strict=True):
+        where = f"{name} in {body.path.name}" if body.path else name
+        if isinstance(mesh, str):
+            sheet.warn("unread", f"{where} is not checked: {mesh}")
+            continue
+        if mesh.repairs:
+            sheet.warn("repaired", f"{where} was repaired: {'; '.join(mesh.repairs)}.")
+        # Facets from a mesh file count as exact, except for the rounding of their coordinates.
+        tolerance = max(mesh.tolerance, _FILE_PRECISION * float(np.abs(mesh.vertices).max()))
+        values = {"file": body.path.name if body.path else "", "facets": len(mesh.faces)}
+        parts[name] = FilePart(
+            name,
+            Shape(None),
+            tolerance,
+            values,
+            facets=(mesh.vertices, mesh.faces),
+            found=body,
+            coarse_tolerance=mesh.coarse_tolerance,
+            fine_reach=mesh.fine_reach,
+        )
+    return parts
+
+
+def whole_part(sheet: DataSheet, name: str, body: FoundBody) -> FilePart:
+    """The part of a body that the drive cannot do without. If that cannot be read, it is refused."""
+    (mesh,) = _meshes((body,), False)
+    if isinstance(mesh, str):
+        raise DesignError(f"{body.path or name}: {body.name or 'the body'} cannot be used: {mesh}")
+    return file_parts(sheet, {name: body})[name]
 
 
 @lru_cache(4)
-def _read(path: Path, *version: int) -> list[FileBody]:
-    """`version` holds the file's time and size, so that the cache misses once the file changes."""
-    from gearcad.meshes import reading, repair
+def _meshes(found: tuple[FoundBody, ...], stand_still: bool) -> list[FileBody | str]:
+    """For each body its mesh, or why it has none."""
+    solids, made = [body.solid for body in found if body.solid], iter(list["FileBody | str"]())
+    if solids:
+        from gearcad.parts.solid_meshes import meshed
 
-    if path.suffix.lower() in (".step", ".stp"):
-        from gearcad.solids.reading import read_step
-
-        found = [repair.closed(repair.FileBody(*solid)) for solid in read_step(path)]
-        for body in found:  # Faces are meshed one by one, so closing their seams is no real repair.
-            body.repairs = [each for each in body.repairs if not each.startswith("cracks")]
-        return found
-    if path.suffix.lower() not in SUFFIXES:
-        raise DesignError(f"must be one of {', '.join(SUFFIXES)}.")
-    found = reading.read_stl(path) if path.suffix.lower() == ".stl" else reading.read_3mf(path)
-    if not found:
-        raise DesignError("holds no body.")
-    return found
-
-
-def file_part(sheet: DataSheet, name: str, body: FileBody, path: Path) -> FilePart:
-    """Make a part of a body from a file, and warn if its mesh was repaired."""
-    if body.repairs:
-        sheet.warn("repaired", f"{name} in {path.name} was repaired: {'; '.join(body.repairs)}.")
-    # Facets from a mesh file count as exact, except for the rounding of their coordinates.
-    tolerance = body.tolerance or _FILE_PRECISION * float(np.abs(body.vertices).max())
-    values = {"file": path.name, "facets": len(body.faces)}
-    return FilePart(name, Shape(None), tolerance, values, facets=(body.vertices, body.faces))
+        made = iter(meshed(solids, [body.mesh for body in found if body.mesh] if stand_still else None))
+    return [next(made) if body.solid else body.mesh or body.fault for body in found]
 
 
 def refuse_tolerance(tolerance: float | None) -> None:

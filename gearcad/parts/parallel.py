@@ -32,7 +32,9 @@ def rack_pair(
     pitch = 2 * math.pi * radius / pinion.teeth
     start = (rack.teeth // 2 - 0.5) * pitch + radius * pinion.mid_face_turn + rack.mid_face_turn
     about = rotation(math.pi)
-    return _mounted(pinion, rack, lambda angle: translation(distance, start + radius * angle) @ about, module)
+    mechanism = _mounted(pinion, rack, lambda angle: translation(distance, start + radius * angle) @ about, module)
+    # From the pose in which the rack's first tooth is on the line of centers, to that of its last.
+    return replace(mechanism, travel=(-start / radius, ((rack.teeth - 1) * pitch - start) / radius))
 
 
 def _mounted(pinion: CylindricalGear, mate: CylindricalGear, pose: Pose, module: float) -> Mechanism:

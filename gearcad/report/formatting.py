@@ -91,9 +91,20 @@ def _rounded(value: float, decimals: int) -> float:
 
 def finding(check: Record) -> str:
     """The reason for the verdict in a sentence or two, with the mounting error if there is one."""
+    sentences = [_reason(check)]
     if check["case"]:
-        return f"{_reason(check)} That is the worst case, with {check['case']}."
-    return _reason(check)
+        sentences.append(f"That is the worst case, with {check['case']}.")
+    if others := sum(pair["verdict"] == "interference" for pair in check["pairs"][1:]):
+        sentences.append(f"{others} more {'pairs overlap' if others > 1 else 'pair overlaps'}.")
+    if check.get("unchecked"):
+        sentences.append(f"Not checked: {', '.join(check['unchecked'])}.")
+    return " ".join(sentences)
+
+
+def place_of(check: Record, pair: Record) -> str:
+    """Where a pair is at its worst; and at what input angle, if the bodies move."""
+    place = ", ".join(f"{_rounded(coordinate, 3):g}" for coordinate in pair["place"])
+    return f"({place})" + (f", input angle {pair['input_angle']:.2f}°" if len(check["input_angles"]) > 1 else "")
 
 
 def _reason(check: Record) -> str:
@@ -101,16 +112,15 @@ def _reason(check: Record) -> str:
     pair = check["pairs"][0]
     first, second = pair["bodies"]
     size = length(abs(pair["min_clearance"]), pair["uncertainty"])
-    place = ", ".join(f"{_rounded(coordinate, 3):g}" for coordinate in pair["place"])
-    where = f"at ({place})"
-    if pair.get("off_teeth"):
-        where = f"outside their mesh, {where}"
-    if len(check["input_angles"]) > 1:
-        where += f", input angle {pair['input_angle']:.2f}°"
-    if check["verdict"] == "interference":
+    where = f"{'outside their mesh, ' if pair.get('off_teeth') else ''}at {place_of(check, pair)}"
+    if pair["verdict"] == "incomplete":
+        return f"No overlap of {first} and {second} was found, but their motion could not be followed to its end."
+    if pair["verdict"] == "allowed":
+        return f"{first} and {second} overlap by {size}, which is allowed."
+    if pair["verdict"] == "interference":
         return f"{first} and {second} overlap by {size} ({pair['overlap_volume']:.3g} mm³) {where}."
-    if check["verdict"] == "disengaged":
+    if pair["verdict"] == "disengaged":
         return f"{first} and {second} can slip a tooth without touching. Their least gap is {size}."
-    if check["verdict"] == "touching":
+    if pair["verdict"] == "touching":
         return f"{first} and {second} have no play: their least gap is {size}, {where}."
     return f"The least gap is {size}, between {first} and {second} {where}."

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from gearcad.report.formatting import figure, label, unit_of
+from gearcad.report.overlaps import is_from_user
 from gearcad.report.record import Record
 
 _MOST_COLUMNS = 6  # With more parts than this, only those with teeth get a column on the data sheet.
@@ -14,7 +15,7 @@ _AXES = "XYZ"
 
 def in_columns(record: Record) -> dict[str, Record]:
     """The values of the parts that get a column on the data sheet."""
-    parts = {name: part["values"] for name, part in record["parts"].items()}
+    parts = {name: part["values"] for name, part in record["parts"].items() if not is_from_user(part)}
     if len(parts) > _MOST_COLUMNS and record["ends"]:
         return {name: values for name, values in parts.items() if "teeth" in values}
     return parts
@@ -28,7 +29,8 @@ def bill_table(record: Record, alone: bool = False) -> tuple[list[str], list[lis
     columns, rows = {} if alone else in_columns(record), []
     for row in record["bill_of_materials"]:
         name = row["part"]
-        sizes = "" if name in columns or row["bought"] else _in_a_line(record["parts"][name]["values"])
+        part = record["parts"][name]
+        sizes = "" if name in columns or row["bought"] or is_from_user(part) else _in_a_line(part["values"])
         rows.append([name, row["count"], row["bought"] or "", sizes])
     return ["part", "count", "bought", "sizes"], rows
 

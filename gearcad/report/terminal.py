@@ -20,6 +20,7 @@ from rich.text import Text
 from gearcad.errors import REFUSED, DesignError, explain
 from gearcad.formats.text import Guess
 from gearcad.report.formatting import figure, finding, label, unit_and_guess, warnings_in_brief
+from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.parts_list import bill_table, in_columns, needs_bill
 from gearcad.report.record import Record
 
@@ -28,6 +29,7 @@ _RESULT_COLORS = {
     "touching": "yellow",
     "interference": "red",
     "disengaged": "red",
+    "incomplete": "red",
     "refused": "red",
     "failed": "red",
 }
@@ -50,13 +52,28 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
     if needs_bill(record):
         show_rows(console, *bill_table(record))
         console.print()
+    if (bodies := body_table(record))[1]:
+        show_rows(console, *bodies)
+        console.print()
     for notice in record["notes"]:
         say(console, "Note:", notice["message"], "cyan")
     for notice in record["warnings"]:
         say(console, "Warning:", notice["message"], "yellow")
+    _show_overlaps(console, record.get("check"))
     if where:
         say(console, *where)
     _show_verdict(console, record)
+
+
+def _show_overlaps(console: Console, check: Record | None) -> None:
+    """Print a line for each group of like overlaps. A lone overlap is told by the last line."""
+    rows = overlap_rows(check) if check else []
+    if [(count, verdict) for count, *_, verdict in rows] == [("1", "interference")]:
+        return
+    for count, bodies, depth, where, verdict in rows:
+        lead, style = ("Overlap", "red") if verdict == "interference" else ("Allowed overlap", "cyan")
+        lead, at = (f"{lead}, {count} times:", "as at") if count != "1" else (f"{lead}:", "at")
+        say(console, lead, f"{bodies}, by {depth}, {at} {where}.", style)
 
 
 def _show_verdict(console: Console, record: Record) -> None:

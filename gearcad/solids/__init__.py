@@ -8,5 +8,6 @@ cone_faces         Builds the conical ends of bevel teeth.
 analytic_surfaces  Recognizes planes, cylinders and cones among the patches.
 kernel             Converts NumPy arrays to the kernel's types.
 step, reading      Write and read STEP files.
+meshing            Meshes a solid that was read, and refinement brings the mesh onto its surfaces.
 shapes             Hands solids to CadQuery.
 """

@@ -29,6 +29,12 @@ def location(matrix: Matrices) -> TopLoc_Location:
     return TopLoc_Location(motion)
 
 
+def matrix(place: TopLoc_Location) -> Matrices:
+    """The matrix (4, 4) of a placement, which may mirror or scale."""
+    motion = place.Transformation()
+    return np.array([*([motion.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)), [0, 0, 0, 1]])
+
+
 def curve(poles: Array, knots: Array) -> Geom_BSplineCurve | Geom2d_BSplineCurve:
     """A clamped spline with poles (n, 3) in space or (n, 2) in the plane, and simple inner knots."""
     if poles.shape[1] == 3:

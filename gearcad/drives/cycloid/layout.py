@@ -55,7 +55,7 @@ def lay_out(keys: CycloidKeys, sheet: DataSheet) -> Layout:
     pairs = [Pair(body.name, f"pin_{i + 1}") for body in bodies[: keys.discs] for i in range(pins)]
     output = "output_shaft" if keys.casing else "output_disc"
     cycle = 2 * math.pi / pins
-    mechanism = Mechanism(bodies, module, pairs + fits, cycle, output, 2 * math.pi, _POSES, input=ECCENTRIC)
+    mechanism = Mechanism(bodies, module, pairs + fits, cycle, output, _POSES, input=ECCENTRIC)
     return Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
 
 

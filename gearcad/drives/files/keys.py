@@ -1,6 +1,6 @@
 """The keys of a set of bodies from files."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.rules import File
@@ -9,4 +9,4 @@ from gearcad.keys.rules import File
 class PlacedBodiesKeys(DriveKeys):
     kind: ClassVar[str] = "files"
 
-    files: Annotated[tuple[str, ...], File("STEP, STL or 3MF files.", ["a.step", "b.stl"], several=True)]
+    files: Annotated[tuple[Any, ...], File("STEP, STL or 3MF files.", ["a.step", "b.stl"], several=True, objects=True)]

@@ -1,55 +1,64 @@
-"""Bodies from STEP, STL and 3MF files made elsewhere. They stand still, as their files place them."""
+"""Bodies that were made elsewhere. They stand still, as their files place them."""
 
-from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 
-from gearcad.clearance.result import CheckResult, Verdict
+from gearcad.drives.exemptions import is_ignored
 from gearcad.drives.files.keys import PlacedBodiesKeys
-from gearcad.drives.layout import Layout
+from gearcad.drives.layout import Layout, own_body_advice
 from gearcad.errors import DesignError
+from gearcad.geometry.arrays import norm
 from gearcad.model import Body, Mechanism, Pair
 from gearcad.parts.data_sheet import DataSheet
-from gearcad.parts.files import bodies_in, file_part, refuse_tolerance
+from gearcad.parts.files import FilePart, file_parts, refuse_tolerance
 from gearcad.parts.motions import standing
+from gearcad.parts.sources import contents_of, distinct
 
-MOST_BODIES = 100
+MOST_BODIES = 1000
+_ALL_PAIRS = 100  # Of more bodies than this, each is paired only with those that may be nearest to it.
+_NEIGHBORS = 3  # Those are all whose boxes meet its own, and so many more.
 _MODULES_ACROSS = 25  # the smallest body is taken to be this many modules across, which scales the check
 
 
 def lay_out(keys: PlacedBodiesKeys, sheet: DataSheet) -> Layout:
     refuse_tolerance(keys.tolerance)
-    found = [(Path(file), body) for file in keys.files for body in bodies_in(Path(file))]
-    if len(found) > MOST_BODIES:
-        problem = f"there are {len(found)} bodies, and at most {MOST_BODIES} can be checked"
-        raise DesignError(f"{', '.join(keys.files)}: {problem}.")
-    names = _distinct([body.name for _, body in found])
-    bodies = [
-        Body(name, file_part(sheet, name, body, path), standing(np.eye(4)))
-        for name, (path, body) in zip(names, found, strict=True)
-    ]
-    sheet.values["bodies"] = len(bodies)
-    smallest = min(float(np.ptp(body.vertices, axis=0).max()) for _, body in found)
-    pairs = [Pair(*two) for two in combinations(names, 2)]
-    return Layout(sheet, Mechanism(bodies, smallest / _MODULES_ACROSS, pairs), _advice)
+    contents = [contents_of(file) for file in keys.files]
+    sheet.resolved["files"] = [file if isinstance(file, str) else None for file in keys.files]
+    for note in (note for each in contents for note in each.notes):
+        sheet.note("left_out", note)
+    named = [(body.name or f"body_{i}", body) for i, each in enumerate(contents, 1) for body in each.bodies]
+    found = dict(zip(distinct([name for name, _ in named]), (body for _, body in named), strict=True))
+    wanted = {name: body for name, body in found.items() if not is_ignored(sheet, name)}
+    ignored, where = tuple(name for name in found if name not in wanted), sheet.keys.name or "files"
+    if not wanted:
+        raise DesignError(f"{where}: ignore: leaves no body to be checked. Give narrower patterns.")
+    if len(wanted) > MOST_BODIES:
+        problem = f"there are {len(wanted)} bodies, and at most {MOST_BODIES} can be checked"
+        raise DesignError(f'{where}: {problem}. Leave some out, as with --ignore "screw*".')
+    if sheet.on_trial:  # meshing is slow, and refuses nothing that a key could mend
+        return Layout(sheet, Mechanism([], 1.0, unread=tuple(wanted), ignored=ignored))
+
+    parts = file_parts(sheet, wanted, stand_still=True)
+    unread = tuple(name for name in wanted if name not in parts)
+    if unread and len(parts) < 2:
+        raise DesignError("\n".join(warning.message for warning in sheet.warnings if warning.code == "unread"))
+    sheet.values["bodies"] = len(parts)
+    smallest = min(float(np.ptp(part.facets[0], axis=0).max()) for part in parts.values())
+    bodies = [Body(name, part, standing(np.eye(4))) for name, part in parts.items()]
+    mechanism = Mechanism(
+        bodies, smallest / _MODULES_ACROSS, list(_pairs(list(parts.values()))), unread=unread, ignored=ignored
+    )
+    return Layout(sheet, mechanism, own_body_advice)
 
 
-def _distinct(given: list[str]) -> list[str]:
-    """The names, with those that occur more than once numbered: "bolt (1)", "bolt (2)"."""
-    names: list[str] = []
-    counts, numbers = Counter(given), Counter[str]()
-    for own in given:
-        name = own
-        while counts[name] > 1 or name in names:
-            numbers[own] += 1
-            name = f"{own} ({numbers[own]})"
-        names.append(name)
-    return names
-
-
-def _advice(result: CheckResult) -> str:
-    if result.verdict == Verdict.INTERFERENCE:
-        return "Move the bodies apart, or take material off one of them there."
-    return ""
+def _pairs(parts: Sequence[FilePart]) -> Iterator[Pair]:
+    is_wanted = np.ones((len(parts), len(parts)), dtype=bool)
+    if len(parts) > _ALL_PAIRS:
+        low, high = (np.array([end(part.facets[0], axis=0) for part in parts]) for end in (np.min, np.max))
+        apart = norm(np.maximum(np.maximum(low[:, None] - high, low - high[:, None]), 0))
+        is_wanted = apart <= np.partition(np.where(apart > 0, apart, np.inf), _NEIGHBORS, axis=1)[:, _NEIGHBORS - 1]
+    for i, j in combinations(range(len(parts)), 2):
+        if is_wanted[i, j] or is_wanted[j, i]:
+            yield Pair(parts[i].name, parts[j].name)

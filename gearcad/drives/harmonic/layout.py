@@ -83,7 +83,6 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
         [Pair("flexspline", ring.name), *(Pair("flexspline", name, fit=True) for name in pressing)],
         cycle=2 * math.pi / z1 / wave.speed,
         output="output_shaft" if keys.casing else ring.name if keys.fixed == "flexspline" else "flexspline",
-        period=2 * math.pi if keys.casing else 0.0,
         steps=int(np.clip(_TOOTH_POSES // z1, 3, 12)),
         input=GENERATOR,
     )

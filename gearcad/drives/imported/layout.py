@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Study, Verdict
+from gearcad.drives.exemptions import chosen
 from gearcad.drives.imported.keys import FileKeys, ImportedKeys
-from gearcad.drives.layout import Layout, usual_advice
+from gearcad.drives.layout import Layout, own_body_advice
 from gearcad.errors import Change, Infeasible
-from gearcad.geometry.arrays import Points, norm, rotation_about, translation, unit
+from gearcad.geometry.arrays import Points, frame_along, norm, rotation_about, translation, unit
 from gearcad.geometry.rounding import significant
-from gearcad.model import Body, Mechanism, Pair
+from gearcad.geometry.surface import Circle
+from gearcad.model import Body, Mechanism, Pair, Pitching
 from gearcad.parts.data_sheet import DataSheet, low_contact_ratio
-from gearcad.parts.files import FilePart, bodies_in, file_part, refuse_tolerance
+from gearcad.parts.files import FilePart, refuse_tolerance, whole_part
+from gearcad.parts.sources import contents_of
 
 if TYPE_CHECKING:
     from gearcad.clearance.gap_meters import GapMeters
@@ -43,10 +45,13 @@ class _FileGear:
 
 def lay_out(keys: ImportedKeys, sheet: DataSheet) -> Layout:
     refuse_tolerance(keys.tolerance)
-    pinion, wheel = (_gear(sheet, name, FileKeys.model_validate(getattr(keys, name))) for name in ("pinion", "wheel"))
+    pinion, wheel = (
+        _gear(sheet, name, FileKeys.model_validate(getattr(keys, name)), teeth)
+        for name, teeth in zip(("pinion", "wheel"), keys.teeth, strict=True)
+    )
     module = _estimated_module(pinion, keys.teeth[0])
     move, distance = _spacing(keys, pinion, wheel, module)
-    wheel = replace(wheel, move=move)
+    wheel = replace(wheel, move=wheel.move + move)
     shaft_angle = math.degrees(math.asin(min(float(norm(np.cross(pinion.axis, wheel.axis))), 1)))
     if shaft_angle > 1e-6:
         message = f"The two axes stand at {shaft_angle:.4f}° to each other, as in the files. Neither gear is tilted."
@@ -67,17 +72,20 @@ def lay_out(keys: ImportedKeys, sheet: DataSheet) -> Layout:
     return Layout(sheet, mechanism, _advice, partial(_study, keys))
 
 
-def _gear(sheet: DataSheet, name: str, keys: FileKeys) -> _FileGear:
+def _gear(sheet: DataSheet, name: str, keys: FileKeys, teeth: int) -> _FileGear:
     if not any(keys.axis):
         raise Infeasible(f"{name}.axis", "must have a direction", Change({f"{name}.axis": [0, 0, 1]}))
-    bodies = bodies_in(Path(keys.file))
-    chosen = [body for body in bodies if keys.body in (None, body.name)]
-    if len(chosen) != 1:
-        names = [body.name for body in bodies]
-        problem = f"must name one body of {keys.file}, which holds {', '.join(names)}"
-        raise Infeasible(f"{name}.body", problem, Change({f"{name}.body": names[-1 if name == "wheel" else 0]}))
-    part = file_part(sheet, name, chosen[0], Path(keys.file))
-    return _FileGear(part, np.array(keys.origin), unit(np.array(keys.axis)), np.zeros(3))
+    contents = contents_of(keys.file)
+    if not isinstance(keys.file, str):
+        sheet.resolve_in(name, keys, file=None)
+    for note in contents.notes:
+        sheet.note("left_out", note)
+    (found,) = chosen(f"{name}.body", keys.body, contents.bodies, only_one=True)
+    origin, axis = np.array(keys.origin), unit(np.array(keys.axis))
+    frame = translation(*origin)
+    frame[:3, :3] = frame_along(axis)
+    part = replace(whole_part(sheet, name, found), teeth=Pitching(Circle(teeth), frame))
+    return _FileGear(part, origin, axis, keys.axial_offset * axis)
 
 
 def _estimated_module(pinion: _FileGear, teeth: int) -> float:
@@ -131,19 +139,28 @@ def _study(keys: ImportedKeys, meters: GapMeters, result: CheckResult) -> Study:
     from gearcad.analysis.facet_contact import estimated_contact_ratio
     from gearcad.clearance.gap_meters import USUAL
 
-    if not result.passed:
+    if not result.passed or result.pairs[0].off_teeth:
         return Study()
     mechanism = meters.mechanism
     larger = int(keys.teeth[1] >= keys.teeth[0])  # a worm's flank never leaves the mesh
-    ratio = estimated_contact_ratio(meters.meshes(mechanism.pairs[0], USUAL), larger, mechanism.cycle, mechanism.module)
+    meter, ripple = meters.meshes(mechanism.pairs[0], USUAL), float(np.ptp(result.pairs[0].gaps))
+    ratio = estimated_contact_ratio(meter, larger, mechanism.cycle, mechanism.module, ripple)
     cure = "That is an estimate from the facets, and counts relieved tips as not bearing."
     return Study({"contact_ratio": round(ratio, 2)}, warnings=low_contact_ratio(ratio, cure))
 
 
 def _advice(result: CheckResult) -> str:
-    if result.verdict == Verdict.INTERFERENCE:
+    pair = result.pairs[0]
+    if result.verdict == Verdict.DISENGAGED:
+        return "The teeth do not reach into each other. Check center_distance, origin and axial_offset."
+    if pair.off_teeth:
+        return (
+            "It is a face, a flange or a hub that meets the mate, and not the teeth. "
+            "axial_offset moves a gear along its axis."
+        )
+    if result.verdict == Verdict.INTERFERENCE and min(pair.gaps) < -pair.uncertainty:
         return (
             "No phase clears them. Check teeth, origin, axis and center_distance; "
-            "if those are right, the gears need backlash."
+            "if those are right, the teeth must be thinner."
         )
-    return usual_advice(result)
+    return own_body_advice(result)

@@ -75,7 +75,6 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
         [Pair("satellite", "ring"), *fits],
         cycle=2 * math.pi / z2,
         output="output_shaft" if keys.casing else "output_disc",
-        period=2 * math.pi,
         steps=_POSES,
         input=ECCENTRIC,
     )

@@ -107,7 +107,7 @@ def _mechanism(keys: PlanetaryKeys, train: Train, stages: list[Mounted], output:
         bodies, fits = with_open_carriers(kit, train, stages, in_series=keys.scheme == "two_stage")
         pairs += fits
     cycle = max(pair.cycle for pair in pairs)
-    mechanism = Mechanism(bodies, module, pairs, cycle, output, 2 * math.pi, _POSES, input=train.sheet.values["input"])
+    mechanism = Mechanism(bodies, module, pairs, cycle, output, _POSES, input=train.sheet.values["input"])
     return kit.completing(mechanism)
 
 

@@ -68,7 +68,6 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
         # After one pitch every roller stands as its neighbor did, so together they cover a whole nutation.
         cycle=2 * math.pi / sizes.orbit.wheel_teeth,
         output="output_shaft" if keys.casing else "satellite",
-        period=2 * math.pi,
         steps=_ROLLER_POSES if has_rollers else _RING_POSES,
         input="crank",
     )

@@ -90,7 +90,7 @@ def lay_out(keys: Precession2KHKeys, sheet: DataSheet) -> Layout:
     pairs += [Pair("satellite", body.name, fit=True) for body in rollers]
     pairs += [Pair("crank", wheel.name, fit=True) for wheel in wheels]
     cycle, output = 2 * math.pi / min(z1, z1 * z3 / z2), "output_shaft" if keys.casing else "output_wheel"
-    mechanism = Mechanism(bodies, module, pairs, cycle, output, 2 * math.pi, _POSES, input="crank")
+    mechanism = Mechanism(bodies, module, pairs, cycle, output, _POSES, input="crank")
     return Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
 
 

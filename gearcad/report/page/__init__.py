@@ -15,6 +15,7 @@ from string import Template
 from urllib.parse import quote
 
 from gearcad.report.formatting import figure, finding, label, length, unit_and_guess
+from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.page.scene import scene
 from gearcad.report.parts_list import assembly_stages, bill_table, in_columns
 from gearcad.report.record import Record, listed_files
@@ -45,9 +46,10 @@ def page(record: Record, view: Record) -> bytes:
         "advice": html.escape(check["advice"]) if check else "",
         "notes": _list_items(record["notes"]),
         "sheet": _values_table({"": record["values"]}, record["guesses"])
-        + _values_table(in_columns(record), record["guesses"]),
+        + _values_table(in_columns(record), record["guesses"])
+        + _bodies_table(record),
         "assembly": _assembly_section(record),
-        "pairs": _pairs_section(check),
+        "pairs": _overlaps_section(check) + _pairs_section(check),
         "files": _files_section(record),
         "style": _asset("page.css"),
         # Inside a script, only "<" could end it or open a comment.
@@ -98,7 +100,7 @@ def _badge(record: Record) -> str:
 def _headline(check: Record | None) -> str:
     if not check:
         return ""
-    what = "Overlap" if check["verdict"] == "interference" else "Least gap"
+    what = "Overlap" if check["pairs"][0]["verdict"] in ("interference", "allowed") else "Least gap"
     return f"{what} <b>{length(abs(check['min_clearance']), check['uncertainty'])}</b>"
 
 
@@ -154,6 +156,17 @@ def _values_table(columns: dict[str, Record], guesses: dict[str, str]) -> str:
         for key in keys
     )
     return _table(["", *columns, ""], rows)
+
+
+def _bodies_table(record: Record) -> str:
+    headers, rows = body_table(record)
+    return f'<div class="bill">{_table(map(label, headers), (map(figure, row) for row in rows))}</div>' if rows else ""
+
+
+def _overlaps_section(check: Record | None) -> str:
+    if not check or len(check["pairs"]) < 2 or not (rows := overlap_rows(check)):
+        return ""
+    return f'<h2>Overlaps</h2><div class="bill">{_table(["Count", "Bodies", "Depth", "Place", "Verdict"], rows)}</div>'
 
 
 def _assembly_section(record: Record) -> str:

@@ -1,0 +1,178 @@
+"""Measure mating gears of which at least one comes from a file, and is known by its facets alone.
+
+Teeth that repeat are followed through one tooth cycle, and through one more for each odd tooth. In so many cycles,
+each place in the mesh has been taken by two regular teeth. Odd facets (odd_teeth.py) are followed through the
+whole period of the pair. Both are passages (passages.py), so nothing is passed over.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from gearcad.clearance.facets import MeshGapMeter
+from gearcad.clearance.gap_meters import USUAL, GapMeters
+from gearcad.clearance.motion import scattered
+from gearcad.clearance.odd_teeth import OddFacets, odd_facets
+from gearcad.clearance.passages import Passage, read_passages
+from gearcad.clearance.result import Measurement
+from gearcad.geometry.arrays import Array, Points, inverse, transform, xy, xyz
+from gearcad.geometry.surface import Circle
+from gearcad.model import Pair, Pitching
+
+_NONE = OddFacets(np.empty((0, 3, 3)), 0, 0.0)
+_REFINEMENTS = 2  # times that the step between poses is halved around the worst, for a cup
+_CUP_POSES, _CUP_POINTS = 1000, 150  # in which, and by which, odd facets are tried against a cup
+_SLIPS = np.array([0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16)])  # in pitches, the likeliest to touch first
+_PROBE = 0.1  # modules from the surface, at which it is tested for being round
+
+
+class FileGears:
+    """The pairs of the same two parts, at the input angles (n,) of one tooth cycle."""
+
+    def __init__(self, meters: GapMeters, pairs: Sequence[Pair], angles: Array) -> None:
+        self._meters, self._pairs, self._angles = meters, pairs, angles
+        self._cycle = pairs[0].cycle or meters.mechanism.cycle
+        self._odd = cache(self._odd_facets)
+
+    def read(self) -> list[Measurement]:
+        meters = [self._meters.meshes(pair, USUAL) for pair in self._pairs]
+        if any(body.bend for body in meters[0].bodies):
+            return [self._with_cup(meter) for meter in meters]
+        found = _read_each([self._passages(meter) for meter in meters])
+        odd = _read_each([self._odd_passages(meter, own[0].least) for meter, own in zip(meters, found, strict=True)])
+        return [
+            self._joined(meter, [regular, *others], poses)
+            for meter, (regular, *poses), others in zip(meters, found, odd, strict=True)
+        ]
+
+    def is_engaged(self) -> bool:
+        """Whether, in each pose, a gear that slips by a pitch meets one of its mates. Odd teeth get poses too."""
+        bodies, rows = self._meters.bodies(self._pairs[0]), self._pairs[0].tooth_rows
+        sides = [side for side in (1, 0) if bodies[side].part.pitching(rows[side]) and not bodies[side].bend]
+        side, pairs = sides[0], self._pairs
+        if not bodies[1 - side].part.pitching(rows[1 - side]):  # Rollers share the driving, whatever parts they are.
+            pairs = [pair for pair in self._meters.mechanism.pairs if not pair.fit]
+            pairs = [pair for pair in pairs if self._meters.bodies(pair)[side].part is bodies[side].part]
+        pitching = bodies[side].part.pitching(rows[side])
+        assert pitching
+        meters = [self._slipped(pair, side, pitching, slip) for slip in _SLIPS for pair in pairs]
+        counts = [own.repeat.count for i in (0, 1) if self._odd(i).teeth and (own := bodies[i].part.pitching(rows[i]))]
+        angles = np.r_[self._angles, np.arange(2 * max(counts, default=0)) * self._cycle / 2]
+        if travel := self._meters.mechanism.travel:
+            angles = angles[angles <= travel[1]]
+        return all(any(not meter.overlap(angle).is_empty() for meter in meters) for angle in angles)
+
+    def _slipped(self, pair: Pair, side: int, pitching: Pitching, slip: float) -> MeshGapMeter:
+        bodies, step = list(self._meters.bodies(pair)), pitching.step(slip)
+        pose = bodies[side].pose
+        bodies[side] = replace(bodies[side], pose=lambda angle: pose(angle) @ step)
+        return self._meters.mesh_meter((bodies[0], bodies[1]), USUAL)
+
+    def _odd_facets(self, side: int) -> OddFacets:
+        meters = [self._meters.meshes(pair, USUAL) for pair in self._pairs]
+        body, module = meters[0].bodies[side], self._meters.mechanism.module
+        pitching = body.part.pitching(self._pairs[0].tooth_rows[side])
+        if body.part.exact or not pitching or not isinstance(pitching.repeat, Circle):
+            return _NONE
+        mates = [(meter.bodies[1 - side], meter.meshes[1 - side]) for meter in meters if meter.bodies[side] is body]
+
+        def to_mates(points: Points) -> Array:
+            placed = body.to_world(points, 0.0)
+            return np.min([mesh.distance(mate.to_own(placed, 0.0), reach=module) for mate, mesh in mates], axis=0)
+
+        return odd_facets(meters[0].meshes[side], pitching, module, to_mates)
+
+    def _whole(self, meter: MeshGapMeter) -> Passage:
+        allowed = self._meters.mechanism.allowed_overlap(meter.bodies[0].name, meter.bodies[1].name)
+        return Passage(meter, self._meters.motion(*meter.bodies).span, self._meters.precision(USUAL), allowed)
+
+    def _regular_span(self, meter: MeshGapMeter) -> tuple[float, float]:
+        """The input angles through which all facets are followed."""
+        motion, rows = self._meters.motion(*meter.bodies), self._pairs[0].tooth_rows
+        if not motion.turns or not motion.is_whole:
+            return motion.span
+        odd = [self._odd(side).teeth for side in (0, 1)]
+        cycles = 1 + sum(odd)
+        for side, (body, turn) in enumerate(zip(meter.bodies, motion.turns, strict=False)):
+            pitching = body.part.pitching(rows[side])
+            if not pitching and not body.part.exact:  # The next roller need not be like this one.
+                cycles = max(cycles, math.ceil(2 * np.pi / abs(turn.speed) / self._cycle))
+            elif pitching and all(odd) and cycles > pitching.repeat.count:  # The same odd teeth come round again.
+                return motion.span
+        return 0.0, min(cycles * self._cycle, motion.span[1])
+
+    def _passages(self, meter: MeshGapMeter) -> list[Passage]:
+        """That of the regular teeth, and then one for each pose."""
+        whole = self._whole(meter)
+        poses = [replace(whole, span=(angle, angle), may_be_inside=False) for angle in self._angles]
+        return [replace(whole, span=self._regular_span(meter)), *poses]
+
+    def _odd_passages(self, meter: MeshGapMeter, least: float) -> list[Passage]:
+        """The odd facets count only if they come nearer than the `least` gap of the regular teeth."""
+        whole = self._whole(meter)
+        if self._regular_span(meter) == whole.span:
+            return []
+        whole = replace(whole, wanted=max(least, whole.precision), may_be_inside=False)
+        first, second = (self._odd(side).triangles for side in (0, 1))
+        return [
+            replace(whole, only=only) for only, own in (((first, None), first), ((None, second), second)) if len(own)
+        ]
+
+    def _joined(self, meter: MeshGapMeter, moving: list[Measurement], poses: list[Measurement]) -> Measurement:
+        """The worst of a pair's passages. What any of them leaves open counts toward its uncertainty."""
+        whole, worst = self._whole(meter), min(*moving, *poses, key=lambda each: each.least)
+        if not whole.interferes(worst):
+            lowest = min(each.least - each.uncertainty for each in moving)
+            if self._regular_span(meter) != whole.span:  # Any two teeth differ by up to twice the scatter.
+                lowest -= 2 * (self._odd(0).scatter + self._odd(1).scatter)
+            is_proved = all(each.is_proved for each in moving)
+            worst = replace(worst, uncertainty=max(worst.uncertainty, worst.least - lowest), is_proved=is_proved)
+        gaps = np.array([each.least for each in poses])
+        return replace(worst, gaps=gaps, off_teeth=is_off_teeth(self._meters, self._pairs[0], meter, worst))
+
+    def _with_cup(self, meter: MeshGapMeter) -> Measurement:
+        """A cup is no rigid body, so it is measured in poses. Each of its teeth is at another stage of the mesh."""
+        found, side = meter.read(self._angles, _REFINEMENTS), int(bool(meter.bodies[0].bend))
+        points = self._odd(side).triangles.reshape(-1, 3)
+        cup, mesh, module = meter.bodies[1 - side], meter.meshes[1 - side], self._meters.mechanism.module
+        radii = abs(xy(meter.bodies[side].to_world(points, 0.0)))
+        points = points[radii < abs(mesh.box[:, :2]).max() + 3 * module]
+        if not len(points):
+            return found
+        angles = scattered((0, 2 * np.pi), _CUP_POSES)[:, None]
+        seen = cup.to_own(meter.bodies[side].to_world(points[:: len(points) // _CUP_POINTS + 1], angles), angles)
+        gaps = mesh.distance(seen.reshape(-1, 3), signed=True, reach=module).reshape(len(angles), -1).min(axis=1)
+        odd = meter.read(angles[gaps.argmin()])
+        return replace(odd, gaps=found.gaps) if odd.least < found.least else found
+
+
+def _read_each(groups: list[list[Passage]]) -> list[list[Measurement]]:
+    found = iter(read_passages([passage for group in groups for passage in group]))
+    return [[next(found) for _ in group] for group in groups]
+
+
+def is_off_teeth(meters: GapMeters, pair: Pair, meter: MeshGapMeter, found: Measurement) -> bool:
+    """Whether one gear is met on a surface that runs all around it, such as a flange, a face or a hub.
+
+    Probes stand off that gear's nearest point, in all directions of its axial section. One that goes toward the
+    mate must stay as far off the gear while that turns through a pitch.
+    """
+    reach = _PROBE * meters.mechanism.module
+    for side, (body, mesh) in enumerate(zip(meter.bodies, meter.meshes, strict=True)):
+        pitching, mate = body.part.pitching(pair.tooth_rows[side]), meter.bodies[1 - side]
+        if not pitching:
+            continue
+        point = transform(inverse(pitching.frame), mesh.nearest(body.to_own(found.place, found.angle)))
+        outward = np.exp(1j * np.angle(xy(point))) if isinstance(pitching.repeat, Circle) else 1
+        around = np.exp(2j * np.pi * np.arange(24) / 24)
+        probes = transform(pitching.frame, point + reach * xyz(around.real * outward, around.imag))
+        to_mate = meter.meshes[1 - side].distance(mate.to_own(body.to_world(probes, found.angle), found.angle), True)
+        probes = probes[to_mate < max(found.least - reach, 0) + reach / 3]
+        turned = transform(pitching.step(np.linspace(-0.5, 0.5, 13))[:, None], probes)
+        distances = mesh.distance(turned.reshape(-1, 3), signed=True).reshape(len(turned), -1)
+        if (abs(distances - reach) < reach / 3).all(axis=0).any():
+            return True
+    return False
