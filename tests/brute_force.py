@@ -92,6 +92,11 @@ def tooth_gap(files, names, angle, reach):
     return first.min_gap(second, reach)
 
 
+def any_angle(mechanism, random):
+    """An input angle within the travel, or else within twenty turns."""
+    return random.uniform(*(mechanism.travel or (0, 40 * np.pi if mechanism.cycle else 0)))
+
+
 def assert_verdict_holds(files, random, poses=4):
     files.mount_as_reported()
     check, mechanism = files.report["check"], files.mechanism
@@ -101,7 +106,7 @@ def assert_verdict_holds(files, random, poses=4):
         assert_worst_pose(files, pair)
         assert_fit_holds(files, pair, random)
     for _ in range(poses):
-        assert_nothing_worse(files, random.uniform(0, max(mechanism.cycle, mechanism.period)))
+        assert_nothing_worse(files, any_angle(mechanism, random))
     if check["verdict"] != "interference" and all(part.exact for part in mechanism.parts.values()):
         loose = check["verdict"] == "disengaged"
         angles = np.radians(check["input_angles"]) if loose else [random.uniform(0, mechanism.cycle)]
@@ -129,7 +134,7 @@ def assert_fit_holds(files, pair, random):
         return
     at_place = sum(distances(files.posed(name, worst), [pair["place"]])[0] for name in pair["bodies"])
     assert at_place < least + 2 * slack, f"{pair['bodies']} are {at_place} apart at their place, not {least}"
-    for angle in (worst, random.uniform(0, max(files.mechanism.cycle, files.mechanism.period))):
+    for angle in (worst, any_angle(files.mechanism, random)):
         gap = vertex_gap(*(files.posed(name, angle) for name in pair["bodies"]))
         assert gap > least - slack, f"{pair['bodies']} are {gap} apart at {np.degrees(angle)}°, not {least}"
 

@@ -1,8 +1,6 @@
 """Checking bodies and gears from files made elsewhere."""
 
-import json
 import re
-import zipfile
 from pathlib import Path
 
 import cadquery
@@ -10,18 +8,10 @@ import numpy as np
 import pytest
 import trimesh
 from pytest import approx
+from sample_files import checked, cube, open_tube, write_3mf
 
 import gearcad
 from gearcad.geometry.arrays import rotation, translation
-
-
-def cube(size=10, at=(0, 0, 0)):
-    return trimesh.creation.box([size] * 3).apply_translation(at)
-
-
-def checked(run, *files):
-    result = run("check", *files, "--json")
-    return result.exit_code, json.loads(result.stdout)
 
 
 @pytest.mark.parametrize(
@@ -95,12 +85,6 @@ def test_a_mesh_is_repaired_where_there_is_one_way_and_it_is_told(run, fault):
     assert report["check"]["verdict"] == "interference"
 
 
-def open_tube():
-    tube = trimesh.creation.cylinder(5, 10, sections=12)
-    tube.update_faces(tube.face_normals[:, 2] < 0.5)
-    return tube.export(file_type="stl")
-
-
 @pytest.mark.parametrize(
     ("name", "data", "words"),
     [
@@ -172,23 +156,6 @@ def test_view_writes_a_page_and_opens_it(run, monkeypatch):
     assert run("view", "a.stl", "b.stl", "-o", "pages").exit_code == 1
     assert run("view", "pages/a and b.html").exit_code == 0
     assert shown == [Path("pages/a and b.html").resolve().as_uri()] * 2
-
-
-def write_3mf(path, objects, items):
-    """`objects` are (name, mesh or the number of a component); `items` are (object number, attributes)."""
-    resources = ""
-    for number, (name, content) in enumerate(objects, 1):
-        if isinstance(content, int):
-            body = f'<components><component objectid="{content}"/></components>'
-        else:
-            vertices = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in content.vertices)
-            faces = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in content.faces)
-            body = f"<mesh><vertices>{vertices}</vertices><triangles>{faces}</triangles></mesh>"
-        resources += f'<object id="{number}" name="{name}">{body}</object>'
-    build = "".join(f'<item objectid="{number}" {more}/>' for number, more in items)
-    with zipfile.ZipFile(path, "w") as archive:
-        model = f'<model unit="millimeter"><resources>{resources}</resources><build>{build}</build></model>'
-        archive.writestr("3D/3dmodel.model", model)
 
 
 MOVED = 'transform="1 0 0 0 1 0 0 0 1 9 0 0"'

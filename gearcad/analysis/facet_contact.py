@@ -21,7 +21,7 @@ _STEPS = 40  # Number of poses in each pitch.
 _MOST_PITCHES = 12  # The flank is followed at most this far in each direction.
 _OUT_OF_MESH = 0.3  # The flank has left the mesh when its gap has grown by this many modules.
 _SPACING = 0.04  # Longest wanted edge of a triangle on the flank, in modules.
-_MOST_TRIANGLES = 3000  # The flank is not divided further once it has this many.
+_MOST_TRIANGLES = 1200  # The flank is not divided further once it has this many.
 _LEADING_COSINE = 0.2  # Least cosine between the normal of a leading facet and its motion.
 
 

@@ -21,7 +21,6 @@ from gearcad.clearance.gap_meters import GapMeters
 from gearcad.geometry.arrays import (
     Matrices,
     Points,
-    box_corners,
     dot,
     frame_along,
     norm,
@@ -98,7 +97,7 @@ class Paths:
         return _Sampled(Facets(bent, plain.facets.tolerance))
 
     def _box_corners(self, name: str) -> Points:
-        return transform(self._poses[name], box_corners(self._sampled[name].facets.box))
+        return transform(self._poses[name], self._sampled[name].facets.corners)
 
     def _yields(self, step: AssemblyStep, one: str, other: str) -> bool:
         """Whether two bodies need no way past each other: one springs over the other, or is bent by it."""

@@ -16,8 +16,13 @@ Teeth, measured on their exact surfaces (each module uses the next):
     surface_evaluator  Gives points and derivatives of the tooth splines.
 
 Whole bodies, measured on triangle meshes:
-    facets             Gaps and overlaps of any two closed meshes.
     fits               Bodies that do not mesh: they fit into each other, or are only near.
+    file_gears         Mating gears of which one comes from a file; odd_teeth finds where it does not repeat.
+    motion             Finds the axes and the period of one body's motion on another.
+    swept_solids       The solid that a mesh sweeps about an axis.
+    passages           The least gap or the deepest overlap through a span of the motion.
+    approach           Proves the least distance of moving triangles, on the boxes of box_trees.
+    facets             Gaps and overlaps of any two closed meshes, in one pose.
     phasing            Turns two imported gears into mesh.
 
 Support:

@@ -32,7 +32,8 @@ _ACCELERATION_MARGIN = 1.25  # times this.
 _STEP = 1e-3  # of the differences that give it
 # Wide gaps need not be so exact. The precision is eased by these shares:
 _IN_MOTION = 0.005  # of the gap, if the sets move;
-_BESIDE_OTHERS = 0.1  # of how much wider it is than the narrowest that each of the two sets has in any course.
+# and of how much wider it is than the narrowest of each of its two sets: for each course there is, and at most.
+_BESIDE_EACH, _BESIDE_MANY = 0.001, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +192,8 @@ class _Search:
         narrowest = np.full(self.roots.max() + 1, np.inf)
         np.minimum.at(narrowest, self.roots[:, :2], np.where(least < self._wanted, least, np.inf)[:, None])
         wider = np.maximum(gap - narrowest[self.roots[:, :2]].max(axis=1), 0)
-        eased = precision + _IN_MOTION * gap * (self._spans.length[: len(gap)] > 0) + _BESIDE_OTHERS * wider
+        eased = precision + _IN_MOTION * gap * (self._spans.length[: len(gap)] > 0)
+        eased += min(_BESIDE_EACH * len(gap), _BESIDE_MANY) * wider
         enough = np.maximum(least - eased, _TOUCH * precision / 2)
         is_active = (least > 0) & (self._floor < enough) & (self._cells_left > 0)
         is_open = is_active[course] & (bound < enough[course]) & may_go_on

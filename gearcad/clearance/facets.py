@@ -20,7 +20,7 @@ import trimesh
 from manifold3d import Manifold
 
 from gearcad.clearance.result import Measurement
-from gearcad.geometry.arrays import Array, Indices, Mask, Matrices, Points, dot, norm, transform, unit
+from gearcad.geometry.arrays import Array, Indices, Mask, Matrices, Points, box_corners, dot, norm, transform, unit
 from gearcad.geometry.triangles import bisected
 from gearcad.meshes import arrays, as_manifold
 from gearcad.model import Body
@@ -28,11 +28,13 @@ from gearcad.model import Body
 # Limits of `_least_distance`. Along a line or a face of contact, many triangles are equally
 # near and dividing them gains nothing, so the search also ends after some idle rounds.
 _MOST_ROUNDS, _MOST_IDLE_ROUNDS = 30, 5
+_IDLE_WHEN_TOUCHING = 2  # while the distance found is within the chord errors
 _FOLLOWED = 48  # triangles from each of two rankings that are divided in each round
 
 _SMALL_PAIR = 3e7  # product of the facet counts below which manifold3d is quick at any reach
 _BENT_POSES = 2  # of a cup's mesh are kept, since bending it is slow
 FARTHEST_IN = 3.0  # A pointed corner moves in by at most so many times as far as its faces are to.
+_MEETING_VERTICES = 3000
 _BOUND_VERTICES = 300  # vertices that are measured for an upper bound of the gap
 
 
@@ -43,7 +45,7 @@ class Facets:
         self.vertices = np.array(mesh.vertices, dtype=float)
         self.faces = np.array(mesh.faces, dtype=np.int64)
         self.tolerance = max(tolerance, 1e-9 * mesh.scale)
-        self.size, self.box = mesh.scale, mesh.bounds
+        self.size, self.box, self.corners = mesh.scale, mesh.bounds, box_corners(mesh.bounds)
         self.bent = lru_cache(_BENT_POSES)(self._bent)
 
     @cached_property
@@ -83,12 +85,16 @@ class Facets:
         box gets its distance to the box, which may be less than the true one.
         """
         distances = norm(np.maximum(np.maximum(self.box[0] - points, points - self.box[1]), 0))
-        near, in_box = distances < reach, distances == 0
-        if near.any():
+        if (near := distances < reach).any():
             distances[near] = np.sqrt(self._tree.squared_distance(self.vertices, self.faces, points[near])[0])
-        if signed and in_box.any():
-            distances[in_box] *= np.where(self.manifold.winding_number(points[in_box]), -1, 1)
-        return distances
+        return np.where(self.holds(points), -distances, distances) if signed else distances
+
+    def holds(self, points: Points) -> Mask:
+        """Whether each of the points (n, 3) is inside."""
+        is_inside = ((self.box[0] <= points) & (points <= self.box[1])).all(axis=1)
+        if is_inside.any():
+            is_inside[is_inside] = np.array(self.manifold.winding_number(points[is_inside])) != 0
+        return is_inside
 
     def is_crossed(self, starts: Points, ends: Points) -> Mask:
         """Whether each straight track from a start (n, 3) to its end (n, 3) passes through the surface."""
@@ -145,6 +151,18 @@ class MeshGapMeter:
             for body, mesh in zip(self.bodies, self.meshes, strict=True):
                 before, points = points, body.to_world(mesh.nearest(body.to_own(points, angles)), angles)
         return norm(points - before), points
+
+    def boxes_meet(self, angle: float) -> bool:
+        """False if the boxes around two rigid bodies show that they are apart."""
+        seen = self.bodies[0].to_own(self.bodies[1].to_world(self.meshes[1].corners, angle), angle)
+        low, high = self.meshes[0].box
+        return bool(((seen.min(axis=0) <= high) & (low <= seen.max(axis=0))).all())
+
+    def meets(self, angle: float) -> bool:
+        """Whether the bodies overlap. Some vertices of the second are tried first, which is quick if they do."""
+        some = self.meshes[1].vertices[:: len(self.meshes[1].vertices) // _MEETING_VERTICES + 1]
+        seen = self.bodies[0].to_own(self.bodies[1].to_world(some, angle), angle)
+        return bool(self.meshes[0].holds(seen).any()) or not self.overlap(angle).is_empty()
 
     def is_wider(self, angle: float, gap: float) -> bool:
         """Whether the bodies are at least `gap` apart."""
@@ -278,7 +296,8 @@ def _least_distance(
         values, points = values[: len(centers)], points[:0]  # vertices count only once
         lower_bounds = values - norm(triangles - centers[:, None]).max(axis=1)
         candidates = np.flatnonzero(lower_bounds < best - precision)
-        if not len(candidates) or best <= known_least + precision or idle == _MOST_IDLE_ROUNDS:
+        patience = _IDLE_WHEN_TOUCHING if -4 * precision < best <= 0 else _MOST_IDLE_ROUNDS
+        if not len(candidates) or best <= known_least + precision or idle >= patience:
             break
         ranks = [candidates[np.argsort(each[candidates])[:_FOLLOWED]] for each in (values, lower_bounds)]
         triangles = bisected(bisected(triangles[np.unique(ranks)]))

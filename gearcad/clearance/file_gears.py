@@ -1,8 +1,9 @@
 """Measure mating gears of which at least one comes from a file, and is known by its facets alone.
 
 Teeth that repeat are followed through one tooth cycle, and through one more for each odd tooth. In so many cycles,
-each place in the mesh has been taken by two regular teeth. Odd facets (odd_teeth.py) are followed through the
-whole period of the pair. Both are passages (passages.py), so nothing is passed over.
+each place in the mesh has been taken by two regular teeth. Odd facets (odd_teeth.py) are followed likewise through
+whole turns of their gear, and against those of the mate through the whole period of the pair. All of these are
+passages (passages.py), so nothing is passed over.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 from gearcad.clearance.facets import MeshGapMeter
 from gearcad.clearance.gap_meters import USUAL, GapMeters
 from gearcad.clearance.motion import scattered
-from gearcad.clearance.odd_teeth import OddFacets, odd_facets
+from gearcad.clearance.odd_teeth import LEAST_SCATTER, MOST_SCATTER, OddFacets, odd_facets
 from gearcad.clearance.passages import Passage, read_passages
 from gearcad.clearance.result import Measurement
 from gearcad.geometry.arrays import Array, Points, inverse, transform, xy, xyz
@@ -26,18 +27,34 @@ _NONE = OddFacets(np.empty((0, 3, 3)), 0, 0.0)
 _REFINEMENTS = 2  # times that the step between poses is halved around the worst, for a cup
 _CUP_POSES, _CUP_POINTS = 1000, 150  # in which, and by which, odd facets are tried against a cup
 _SLIPS = np.array([0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16)])  # in pitches, the likeliest to touch first
+_PARALLEL = math.cos(math.radians(1))
+_PROBE_POSES = 12  # in one pitch
 _PROBE = 0.1  # modules from the surface, at which it is tested for being round
 
 
 class FileGears:
     """The pairs of the same two parts, at the input angles (n,) of one tooth cycle."""
 
-    def __init__(self, meters: GapMeters, pairs: Sequence[Pair], angles: Array) -> None:
-        self._meters, self._pairs, self._angles = meters, pairs, angles
+    def __init__(
+        self, meters: GapMeters, pairs: Sequence[Pair], angles: Array, most_scatter: float = MOST_SCATTER
+    ) -> None:
+        self._meters, self._pairs, self._angles, self._most_scatter = meters, pairs, angles, most_scatter
         self._cycle = pairs[0].cycle or meters.mechanism.cycle
         self._odd = cache(self._odd_facets)
 
     def read(self) -> list[Measurement]:
+        """If it is the scatter of the teeth that leaves a gap in doubt, all that scatters is followed as odd."""
+        found = self._read()
+        if any(each.uncertainty - self._scatter() < each.least <= each.uncertainty for each in found):
+            strict = FileGears(self._meters, self._pairs, self._angles, LEAST_SCATTER)._read()
+            return strict if all(each.is_proved for each in strict) else found
+        return found
+
+    def _scatter(self) -> float:
+        """Any two regular teeth differ by up to twice what each differs from the typical one."""
+        return 2 * (self._odd(0).scatter + self._odd(1).scatter)
+
+    def _read(self) -> list[Measurement]:
         meters = [self._meters.meshes(pair, USUAL) for pair in self._pairs]
         if any(body.bend for body in meters[0].bodies):
             return [self._with_cup(meter) for meter in meters]
@@ -63,7 +80,7 @@ class FileGears:
         angles = np.r_[self._angles, np.arange(2 * max(counts, default=0)) * self._cycle / 2]
         if travel := self._meters.mechanism.travel:
             angles = angles[angles <= travel[1]]
-        return all(any(not meter.overlap(angle).is_empty() for meter in meters) for angle in angles)
+        return all(any(meter.meets(angle) for meter in meters) for angle in angles)
 
     def _slipped(self, pair: Pair, side: int, pitching: Pitching, slip: float) -> MeshGapMeter:
         bodies, step = list(self._meters.bodies(pair)), pitching.step(slip)
@@ -83,7 +100,7 @@ class FileGears:
             placed = body.to_world(points, 0.0)
             return np.min([mesh.distance(mate.to_own(placed, 0.0), reach=module) for mate, mesh in mates], axis=0)
 
-        return odd_facets(meters[0].meshes[side], pitching, module, to_mates)
+        return odd_facets(meters[0].meshes[side], pitching, module, self._most_scatter, to_mates)
 
     def _whole(self, meter: MeshGapMeter) -> Passage:
         allowed = self._meters.mechanism.allowed_overlap(meter.bodies[0].name, meter.bodies[1].name)
@@ -107,7 +124,8 @@ class FileGears:
     def _passages(self, meter: MeshGapMeter) -> list[Passage]:
         """That of the regular teeth, and then one for each pose."""
         whole = self._whole(meter)
-        poses = [replace(whole, span=(angle, angle), may_be_inside=False) for angle in self._angles]
+        pose = replace(whole, precision=2 * whole.precision, may_be_inside=False)
+        poses = [replace(pose, span=(angle, angle)) for angle in self._angles]
         return [replace(whole, span=self._regular_span(meter)), *poses]
 
     def _odd_passages(self, meter: MeshGapMeter, least: float) -> list[Passage]:
@@ -116,18 +134,21 @@ class FileGears:
         if self._regular_span(meter) == whole.span:
             return []
         whole = replace(whole, wanted=max(least, whole.precision), may_be_inside=False)
-        first, second = (self._odd(side).triangles for side in (0, 1))
-        return [
-            replace(whole, only=only) for only, own in (((first, None), first), ((None, second), second)) if len(own)
-        ]
+        (first, second), passages = (self._odd(side).triangles for side in (0, 1)), []
+        turns = self._meters.motion(*meter.bodies).turns or ()
+        for side, (turn, only) in enumerate(zip(turns, ((first, None), (None, second)), strict=False)):
+            if len(self._odd(side).triangles):  # In each turn of their gear, they meet the mate once.
+                end = (1 + self._odd(1 - side).teeth) * 2 * np.pi / abs(turn.speed)
+                passages.append(replace(whole, only=only, span=(0.0, min(end, whole.span[1]))))
+        return [*passages, replace(whole, only=(first, second))] if len(first) and len(second) else passages
 
     def _joined(self, meter: MeshGapMeter, moving: list[Measurement], poses: list[Measurement]) -> Measurement:
         """The worst of a pair's passages. What any of them leaves open counts toward its uncertainty."""
         whole, worst = self._whole(meter), min(*moving, *poses, key=lambda each: each.least)
         if not whole.interferes(worst):
             lowest = min(each.least - each.uncertainty for each in moving)
-            if self._regular_span(meter) != whole.span:  # Any two teeth differ by up to twice the scatter.
-                lowest -= 2 * (self._odd(0).scatter + self._odd(1).scatter)
+            if self._regular_span(meter) != whole.span:
+                lowest -= self._scatter()
             is_proved = all(each.is_proved for each in moving)
             worst = replace(worst, uncertainty=max(worst.uncertainty, worst.least - lowest), is_proved=is_proved)
         gaps = np.array([each.least for each in poses])
@@ -158,9 +179,11 @@ def is_off_teeth(meters: GapMeters, pair: Pair, meter: MeshGapMeter, found: Meas
     """Whether one gear is met on a surface that runs all around it, such as a flange, a face or a hub.
 
     Probes stand off that gear's nearest point, in all directions of its axial section. One that goes toward the
-    mate must stay as far off the gear while that turns through a pitch.
+    mate must stay as far off the gear while that turns through a pitch. On parallel axes, it is enough that it goes
+    along them: a flange also shows between the teeth.
     """
-    reach = _PROBE * meters.mechanism.module
+    reach, turns = _PROBE * meters.mechanism.module, meters.motion(*meter.bodies).turns or ()
+    is_parallel = len(turns) < 2 or abs(turns[0].frame[:3, 2] @ turns[1].frame[:3, 2]) > _PARALLEL
     for side, (body, mesh) in enumerate(zip(meter.bodies, meter.meshes, strict=True)):
         pitching, mate = body.part.pitching(pair.tooth_rows[side]), meter.bodies[1 - side]
         if not pitching:
@@ -170,9 +193,10 @@ def is_off_teeth(meters: GapMeters, pair: Pair, meter: MeshGapMeter, found: Meas
         around = np.exp(2j * np.pi * np.arange(24) / 24)
         probes = transform(pitching.frame, point + reach * xyz(around.real * outward, around.imag))
         to_mate = meter.meshes[1 - side].distance(mate.to_own(body.to_world(probes, found.angle), found.angle), True)
-        probes = probes[to_mate < max(found.least - reach, 0) + reach / 3]
-        turned = transform(pitching.step(np.linspace(-0.5, 0.5, 13))[:, None], probes)
+        turned = transform(pitching.step(np.arange(_PROBE_POSES) / _PROBE_POSES)[:, None], probes)
         distances = mesh.distance(turned.reshape(-1, 3), signed=True).reshape(len(turned), -1)
-        if (abs(distances - reach) < reach / 3).all(axis=0).any():
+        stays_off = abs(distances - reach) < reach / 3
+        on_face = is_parallel & (abs(around.real) < 1e-9) & (distances[0] > 0.99 * reach)
+        if ((stays_off.all(axis=0) | on_face) & (to_mate < max(found.least - reach, 0) + reach / 3)).any():
             return True
     return False

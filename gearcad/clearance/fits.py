@@ -29,6 +29,7 @@ _AZIMUTHS, _MOST_AZIMUTHS = 64, 4096  # that are tried at a time on a circle
 _POSES = 256  # in which two bodies are tried for facing each other
 _FOLLOWED, _ZOOMS = 4, 2  # The best of those are followed up so many times.
 _DEPTH_STEPS = 4  # of the bisection for the depth by which swept solids touch
+_SWEPT_ENOUGH = 6  # Swept solids settle a gap if they leave no more doubt than so many chord errors.
 _CELLS_FOR_GAP = 10_000  # Once two of gearcad's own parts are proved clear, their exact gap is worth only so many.
 
 
@@ -88,7 +89,10 @@ class _Fit:
         if self.only_overlaps and meter.overlap(0.0).is_empty():
             return _APART
         if not self.is_exact and not any(body.bend for body in self.bodies):
-            return replace(self._passage(), precision=meter.uncertainty / 4)
+            passage = replace(self._passage(), precision=meter.uncertainty / 4, may_be_inside=False)
+            if passage.meter.boxes_meet(0.0) and (overlap := passage.meter.depth(0.0)):
+                return Measurement(np.empty(0), overlap[0], 0.0, overlap[1], passage.meter.uncertainty)
+            return passage
         found = meter.read(np.zeros(1))
         if any(body.bend for body in self.bodies) and found.least >= -found.uncertainty:
             return found  # the cup's teeth pass through its wave, so they are everywhere
@@ -161,19 +165,18 @@ class _Fit:
         if self.only_overlaps and self.meters.swept_meter(self.bodies, turns, self.error, is_rough=True).is_apart:
             return _APART
         swept = self.meters.swept_meter(self.bodies, turns, self.error)
-        closest = swept.closest
-        if closest.least < -closest.uncertainty:
+        closest, enough = swept.closest, _SWEPT_ENOUGH * self.error * self.meters.mechanism.module
+        if closest.least < -closest.uncertainty or closest.least - closest.uncertainty < -enough:
             return self._passage()
         if self.only_overlaps:
             return _APART
-        found = self._facing(turns, swept.meter, closest.place)
-        doubt = max(found.least - closest.least, 0)
-        if doubt <= closest.uncertainty:
-            return replace(found, uncertainty=closest.uncertainty + doubt)
+        found, floor = self._facing(turns, swept.meter, closest.place), closest.least - closest.uncertainty
+        if found.least - floor <= enough:
+            return replace(found, uncertainty=max(found.least - floor, closest.uncertainty))
         passage = replace(self._passage(), known=found, may_be_inside=False)
-        floor = closest.least - closest.uncertainty + passage.meter.uncertainty
+        floor = max(floor + passage.meter.uncertainty, 0.0)  # as the true meshes would measure it
         cells = _CELLS_FOR_GAP if self.is_exact and floor > 0 else passage.most_cells
-        return replace(passage, floor=max(floor, 0.0), most_cells=cells)
+        return replace(passage, floor=floor, most_cells=cells)
 
     def _facing(self, turns: Sequence[Turn], swept: MeshGapMeter, place: Points) -> Measurement:
         """The gap in the pose in which both bodies best fill the `place` where their swept solids come nearest."""

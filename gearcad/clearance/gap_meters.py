@@ -13,10 +13,11 @@ import numpy as np
 from gearcad.clearance.facets import Facets, MeshGapMeter
 from gearcad.clearance.motion import RelativeMotion, Turn, motion_key, relative_motion
 from gearcad.clearance.outlines import filled_shape, swept_by_wave
+from gearcad.clearance.passages import Passage, read_passages
 from gearcad.clearance.result import Measurement
 from gearcad.clearance.swept_solids import SweptSolid
 from gearcad.clearance.tooth_meters import ToothMeters
-from gearcad.geometry.arrays import Points, box_corners, inverse
+from gearcad.geometry.arrays import Points, inverse
 from gearcad.geometry.shape import Shape
 from gearcad.model import Body, Mechanism, Pair, Part
 
@@ -44,7 +45,9 @@ class SweptPair:
 
     @cached_property
     def closest(self) -> Measurement:
-        return self.meter.read(np.zeros(1))
+        if overlap := self.meter.depth(0.0):
+            return Measurement(np.empty(0), overlap[0], 0.0, overlap[1], self.meter.uncertainty)
+        return read_passages([Passage(self.meter, (0.0, 0.0), self.meter.uncertainty / 8, may_be_inside=False)])[0]
 
 
 class GapMeters(ToothMeters):
@@ -87,7 +90,7 @@ class GapMeters(ToothMeters):
 
     def reach(self, body: Body) -> Points:
         """The lowest and the highest corner (2, 3) of a box that a rigid body never leaves."""
-        corners = body.to_world(box_corners(self.facets(body.part, self.fit_error, True).box), 0.0)
+        corners = body.to_world(self.facets(body.part, self.fit_error, True).corners, 0.0)
         turns = self.motion(None, body).turns
         if turns is None:
             return np.array([[-np.inf] * 3, [np.inf] * 3])

@@ -15,7 +15,8 @@ from gearcad.geometry.arrays import Array, Mask, Points, inverse, norm, transfor
 from gearcad.geometry.triangles import bisected, sides
 from gearcad.model import Pitching
 
-_LEAST_SCATTER, _MOST_SCATTER = 1 / 4000, 1 / 100  # Teeth that differ by the usual amount, within these, repeat.
+# Teeth repeat if they differ by no more than is usual on their gear, within these limits.
+LEAST_SCATTER, MOST_SCATTER = 1 / 4000, 1 / 100
 _SCATTER_MARGIN = 1.5
 _PIECE = 0.7  # A facet is divided until it spans no more around the gear, so that none can bridge a tooth space.
 _MOST_DIVISIONS = 14
@@ -31,7 +32,9 @@ class OddFacets:
     scatter: float  # by how much the other teeth differ from the typical one
 
 
-def odd_facets(mesh: Facets, pitching: Pitching, module: float, to_mates: Callable[[Points], Array]) -> OddFacets:
+def odd_facets(
+    mesh: Facets, pitching: Pitching, module: float, most_scatter: float, to_mates: Callable[[Points], Array]
+) -> OddFacets:
     """`to_mates` gives the distances (n,) from points (n, 3) of the part to its mates, as they stand in one pose."""
     repeat, frame = pitching.repeat, pitching.frame
     if repeat.count == 1:
@@ -55,11 +58,11 @@ def odd_facets(mesh: Facets, pitching: Pitching, module: float, to_mates: Callab
     is_near = passes_near(points)
     trial = points[is_near][:: is_near.sum() // _TRIAL_POINTS + 1]
     candidates = [repeat.count * third // 3 for third in range(3)]
-    typical = min(candidates, key=lambda each: deviation(trial, each).clip(max=_MOST_SCATTER * module).sum())
+    typical = min(candidates, key=lambda each: deviation(trial, each).clip(max=MOST_SCATTER * module).sum())
 
     deviations, of_teeth = deviation(points, typical), np.zeros(repeat.count)
     np.maximum.at(of_teeth, tooth(points[is_near]), deviations[is_near])
-    limit = np.clip(_SCATTER_MARGIN * np.median(of_teeth), _LEAST_SCATTER * module, _MOST_SCATTER * module)
+    limit = np.clip(_SCATTER_MARGIN * np.median(of_teeth), LEAST_SCATTER * module, most_scatter * module)
     is_odd = deviations > limit
     odd_teeth = len(np.unique(tooth(points[is_odd & is_near])))
     scatter = float(deviations[is_near & ~is_odd].max(initial=0.0))

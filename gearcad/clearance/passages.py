@@ -98,6 +98,9 @@ def _measurement(passage: Passage, approach: Approach) -> Measurement:
         found = Measurement(np.empty(0), approach.distance, approach.angle, place, meter.uncertainty)
     if found.least == 0 or (passage.may_be_inside and not meter.overlap(found.angle).is_empty()):
         return deepest(meter, found, passage.span, passage.precision)
+    if found.least < np.inf and found.least - approach.bound > 2 * passage.precision:  # It was not searched closely.
+        (gap,), (place,) = meter.near_points(found.place[None], np.array([found.angle]), rounds=4)
+        found = replace(found, least=float(gap), place=place) if gap < found.least else found
     doubt = found.least - approach.bound if found.least < np.inf else 0.0
     return replace(found, uncertainty=meter.uncertainty + max(doubt, passage.precision), is_proved=approach.bound > 0)
 

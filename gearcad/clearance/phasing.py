@@ -16,6 +16,8 @@ from gearcad.model import Mechanism
 _TRIAL_LEADS = 12  # within one pitch
 _NEIGHBOR_WEIGHT = 0.01  # how much an overlap counts against the next trial lead
 _JAMMED_POSES = 4  # in which gears that overlap at every lead are measured
+_LEVEL = 1e-4  # Gaps that differ by less than this share are the same.
+_BISECTIONS = 6  # for each end of a range of leads with one gap
 _TEST_VERTICES = 5000  # the most that are used to test a tooth count
 
 
@@ -45,9 +47,28 @@ def in_phase(meter: MeshGapMeter, mechanism: Mechanism) -> tuple[float, int]:
     # An overlap changes through the cycle, so one pose alone would give a biased lead.
     if depth > meter.uncertainty:
         lead = best_lead(_JAMMED_POSES)[0]
+    lead = _middle_of_plateau(meter, lead, cycle)
     # Turn the first gear by a quarter pitch, and the second by a quarter pitch either way.
     onward, backward = (meter.overlap(cycle / 4, lead + back).volume() for back in (0, -cycle / 2))
     return lead, -1 if backward < onward else 1
+
+
+def _middle_of_plateau(meter: MeshGapMeter, lead: float, cycle: float) -> float:
+    """Where a flange or a tip comes nearest, a range of leads has the same gap. Its middle centers the teeth."""
+    level = meter.measure(0, lead)[0]
+    margin = max(meter.uncertainty / 4, _LEVEL * abs(level))
+
+    def is_level(trial: float) -> bool:
+        return abs(meter.measure(0, trial)[0] - level) <= margin
+
+    def end(step: float) -> float:
+        found = lead
+        if is_level(lead + step / 2**_BISECTIONS):
+            for share in 0.5 ** np.arange(_BISECTIONS + 1):
+                found += share * step if is_level(found + share * step) else 0
+        return found
+
+    return (end(cycle / 8) + end(-cycle / 8)) / 2
 
 
 def miscounted(meter: MeshGapMeter, mechanism: Mechanism, teeth: Sequence[int]) -> list[int]:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from manifold3d import CrossSection, Manifold
+from manifold3d import CrossSection, JoinType, Manifold
 from trimesh import Trimesh
 
 from gearcad.clearance.facets import Facets
@@ -20,6 +20,7 @@ from gearcad.meshes import arrays, circle_segments
 
 _AZIMUTH = 0.7391  # of the true section, in radians. No designer puts a face there.
 _FIRST_STRIPS = 32  # So many are joined at first, and four times as many in each further round.
+_MOST_FACETS = 30_000
 _MIRROR = np.array([-1, 1])
 
 
@@ -50,10 +51,16 @@ class SweptSolid:
 
     @cached_property
     def facets(self) -> Facets:
-        """A mesh of the solid, in the frame of the axis."""
-        chord_error = max(self._mesh_tolerance / 2, self._error)
-        solid = Manifold.revolve(self._outline, circle_segments(self.section.bounds[2], chord_error))
-        return Facets(Trimesh(*arrays(solid), process=False), self.tolerance + chord_error)
+        """A mesh of the solid, in the frame of the axis. That of a ragged section is made coarser."""
+        outline, thinning, chord_error = self._outline, 0.0, max(self._mesh_tolerance / 2, self._error)
+        while 2 * outline.num_vert() * (segments := circle_segments(outline.bounds()[2], chord_error)) > _MOST_FACETS:
+            if segments == circle_segments(outline.bounds()[2], np.inf):
+                break
+            thinning = chord_error = 2 * chord_error
+            # It is grown first, so that no thin part of it is lost.
+            outline = self._outline.offset(thinning, JoinType.Square).simplify(thinning / 2)
+        solid = Manifold.revolve(outline, segments)
+        return Facets(Trimesh(*arrays(solid), process=False), self.tolerance + chord_error + 2 * thinning)
 
 
 def _true_section(mesh: Facets, to_axis: Matrices) -> CrossSection:

@@ -1,4 +1,4 @@
-"""Check a mechanism over its tooth cycle, and judge the result.
+"""Check a mechanism through its motion, and judge the result.
 
 1. Mating gears are measured on their teeth, then on their hubs, then as whole bodies.
 2. They are tested for engagement: no tooth may be able to slip past its mate.

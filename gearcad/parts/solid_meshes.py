@@ -16,14 +16,16 @@ from gearcad.errors import DesignError
 from gearcad.geometry.arrays import Array, Mask, Points, norm, transform
 from gearcad.geometry.triangles import bisected
 from gearcad.meshes.repair import FileBody, closed
-from gearcad.solids.meshing import FORMS, Mesher, SolidMesh
+from gearcad.solids.meshing import Mesher, SolidMesh, as_it_is, as_revolved, as_splines
 from gearcad.solids.reading import PlacedSolid
 
 # A chord error is a solid's diagonal over its fineness.
-_COARSE, _FINEST = 700, 35_000
+_COARSE, _FINEST = 700, 25_000
+# The forms in which a solid is tried, the quickest first. Coarse edges can cross where a face is narrow.
+_ATTEMPTS = (as_it_is, _COARSE), (as_revolved, _COARSE), (as_it_is, 8 * _COARSE), (as_splines, 2 * _COARSE)
 _FINE_ENOUGH, _SMALL_SOLIDS = 0.001, 10_000  # No error need be under this, or under that of this fineness.
-_MORE_FACETS = 90_000  # that the fine faces of all solids may take
-_FEW_FACETS = 2000  # A solid that takes no more than so many more is fine all over.
+_MORE_FACETS = 80_000  # that the fine faces of all solids may take
+_FEW_FACETS = 3000  # A solid that takes no more than so many more is fine all over.
 _WORST_MISS = 3.0  # A mesh that misses its chord error by more than this factor is a bad one.
 _NEAR = 3.0  # Faces are fine within so many coarse errors beyond a body's least gap.
 _DIVISIONS = 10  # of a triangle, to see whether it comes near
@@ -36,16 +38,16 @@ class _Solid:
     def __init__(self, placed: PlacedSolid) -> None:
         self.body: FileBody | None = None
         self.fault = ""
-        for form in FORMS:
+        for form, fineness in _ATTEMPTS:
             try:
                 mesher = Mesher(placed.solid, form)
-                mesh, body = _closed_mesh(mesher, mesher.size / _COARSE, np.zeros_like(mesher.is_curved))
+                mesh, body = _closed_mesh(mesher, mesher.size / fineness, 0.0, np.zeros_like(mesher.is_curved))
             except (DesignError, ArithmeticError) as error:
                 self.fault = self.fault or str(error)
                 continue
             is_good = not mesh.skipped and body.tolerance < _WORST_MISS * mesher.size / _COARSE
             if is_good or not self.body:
-                self._mesher, self.coarse, self.body = mesher, mesh, body
+                self._mesher, self._coarse_error, self.coarse, self.body = mesher, mesher.size / fineness, mesh, body
                 self.is_curved, self.is_near = mesher.is_curved, np.zeros_like(mesher.is_curved)
             if is_good:
                 break
@@ -67,15 +69,15 @@ class _Solid:
             self.body = _with_errors(self.body, self.coarse.errors, self.is_near)
             return
         try:
-            mesh, body = _closed_mesh(self._mesher, self.error_at(fineness), self.is_near)
+            mesh, body = _closed_mesh(self._mesher, self._coarse_error, self.error_at(fineness), self.is_near)
         except (DesignError, ArithmeticError):
             return
         if mesh.skipped <= self.coarse.skipped:
             self.body = _with_errors(body, mesh.errors, self.is_near)
 
 
-def _closed_mesh(mesher: Mesher, fine: float, is_fine: Mask) -> tuple[SolidMesh, FileBody]:
-    mesh = mesher.mesh(mesher.size / _COARSE, fine, is_fine)
+def _closed_mesh(mesher: Mesher, coarse: float, fine: float, is_fine: Mask) -> tuple[SolidMesh, FileBody]:
+    mesh = mesher.mesh(coarse, min(fine, coarse), is_fine)
     body = closed(FileBody("it", mesh.vertices, mesh.triangles, float(mesh.errors.max())))
     # Faces are meshed one by one, so closing their seams is no real repair.
     return mesh, replace(body, repairs=[each for each in body.repairs if not each.startswith("cracks")])
@@ -91,12 +93,12 @@ def meshed(solids: Sequence[PlacedSolid], neighbors: Sequence[FileBody] | None) 
     parts = {key: _Solid(placed) for key, placed in distinct.items()}
     good = [(placed, parts[placed.part]) for placed in solids if parts[placed.part].body]
     reaches: dict[int, float] = defaultdict(lambda: np.inf)
-    if neighbors is not None:
-        reaches |= _mark_near_faces(good, neighbors)
     sound = [part for part in parts.values() if part.body]
     for part in sound:
         if neighbors is None or part.more_facets(_FINEST, part.is_curved) < _FEW_FACETS:
             part.is_near = part.is_curved
+    if neighbors is not None:
+        reaches |= _mark_near_faces(good, neighbors)
     affordable = (
         fineness
         for fineness in np.geomspace(_FINEST, _COARSE, 25)
@@ -126,6 +128,8 @@ def _mark_near_faces(solids: Sequence[tuple[PlacedSolid, _Solid]], neighbors: Se
     low, high = np.array([mesh.box for mesh in meshes]).reshape(-1, 2, 3).swapaxes(0, 1)
     reaches = {}
     for i, (placed, part) in enumerate(solids):
+        if (part.is_near == part.is_curved).all():
+            continue
         apart = norm(np.maximum(np.maximum(low - high[i], low[i] - high), 0))
         order = [j for j in np.argsort(apart, kind="stable") if j != i]
         points, gap = meshes[i].vertices[:: len(meshes[i].vertices) // _GAP_POINTS + 1], np.inf
@@ -147,9 +151,11 @@ def _mark(part: _Solid, triangles: Points, other: Facets, reach: float) -> None:
     for _ in range(_DIVISIONS):
         is_open &= ~part.is_near[face]
         triangles, face = triangles[is_open], face[is_open]
+        if not len(face):
+            return
         centers = triangles.mean(axis=1)
-        radii = norm(triangles - centers[:, None]).max(axis=1, initial=0)
-        distances = other.distance(centers, reach=reach + radii.max(initial=0))
+        radii = norm(triangles - centers[:, None]).max(axis=1)
+        distances = other.distance(centers, reach=reach + radii.max())
         part.is_near[face[distances < reach]] = True
         may_be_near = distances - radii < reach
         triangles, face = bisected(triangles[may_be_near]), np.tile(face[may_be_near], 2)

@@ -6,6 +6,7 @@ The kernel's deflection is the chord error that it aims at. Lengths are in milli
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.BRepTools import BRepTools
 from OCP.GeomAbs import GeomAbs_Cone, GeomAbs_Cylinder, GeomAbs_Plane, GeomAbs_SurfaceOfExtrusion
 from OCP.IMeshTools import IMeshTools_Parameters
+from OCP.Poly import Poly_Triangle
 from OCP.ShapeCustom import ShapeCustom
 from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
@@ -28,7 +30,7 @@ from gearcad.solids import kernel
 from gearcad.solids.bodies import parts_of
 from gearcad.solids.refinement import FaceMesh, refine
 
-_ANGULAR_DEFLECTION = 0.5  # radians that a surface may turn within one facet
+_ANGULAR_DEFLECTION = 0.8  # radians that a surface may turn within one facet
 _USED_NODES = 0.9  # At least this share of a face's nodes are in its triangles.
 _OVERSHOOT = 4 / 3  # The inside of a triangle strays by up to so many times as far as the middles of its sides.
 
@@ -43,24 +45,22 @@ class SolidMesh(NamedTuple):
     skipped: int  # the number of faces that the kernel left out
 
 
-def _copy(solid: TopoDS_Shape) -> TopoDS_Shape:
+def as_it_is(solid: TopoDS_Shape) -> TopoDS_Shape:
     return BRepBuilderAPI_Copy(solid, False).Shape()
 
 
-def _as_revolved(solid: TopoDS_Shape) -> TopoDS_Shape:
+def as_revolved(solid: TopoDS_Shape) -> TopoDS_Shape:
     """Cones and their like become general surfaces of revolution. The kernel loses its way on some cones."""
     return ShapeCustom.ConvertToRevolution_s(BRepBuilderAPI_Copy(solid).Shape())
 
 
-def _as_splines(solid: TopoDS_Shape) -> TopoDS_Shape:
+def as_splines(solid: TopoDS_Shape) -> TopoDS_Shape:
     return BRepBuilderAPI_NurbsConvert(solid, True).Shape()
 
 
-FORMS = _copy, _as_revolved, _as_splines
-"""The forms in which a solid can be meshed, the quickest first. Each is a copy, so the caller's gets no triangles."""
-
-
 class Mesher:
+    """`form` makes the copy that is meshed, so the caller's solid gets no triangles."""
+
     def __init__(self, solid: TopoDS_Shape, form: Callable[[TopoDS_Shape], TopoDS_Shape]) -> None:
         with _kernel_faults():
             self._solid = form(solid)
@@ -84,7 +84,7 @@ class Mesher:
                 builder.Add(some, self._faces[i])
             _span(some, fine / _OVERSHOOT)
         _span(self._solid, coarse / _OVERSHOOT)  # The kernel keeps what is fine enough.
-        meshes = [mesh for i, face in enumerate(self._faces) if (mesh := _face_mesh(face, i))]
+        meshes = [mesh for i, face in enumerate(self._faces) if (mesh := _face_mesh(face, i, self.is_curved[i]))]
         if not meshes:
             raise ArithmeticError("the CAD kernel can mesh none of its faces.")
         offsets = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
@@ -119,15 +119,15 @@ def _kernel_faults() -> Iterator[None]:
         raise ArithmeticError(f"the CAD kernel fails on it ({type(error).__name__}).") from None
 
 
-def _face_mesh(face: TopoDS_Face, number: int) -> FaceMesh | None:
+def _face_mesh(face: TopoDS_Face, number: int, is_curved: bool) -> FaceMesh | None:
     place = TopLoc_Location()
     mesh = BRep_Tool.Triangulation_s(face, place)
     if mesh is None or not mesh.NbTriangles():
         return None
     nodes, matrix = range(1, mesh.NbNodes() + 1), kernel.matrix(place)  # the kernel counts from 1
     points = transform(matrix, np.array([mesh.Node(i).Coord() for i in nodes]))
-    parameters = np.array([mesh.UVNode(i).Coord() for i in nodes]) @ [1, 1j]
-    triangles = np.array([mesh.Triangle(i).Get() for i in range(1, mesh.NbTriangles() + 1)], dtype=np.int64) - 1
+    parameters = np.array([mesh.UVNode(i).Coord() for i in nodes]) @ [1, 1j] if is_curved else np.zeros(len(nodes))
+    triangles = np.fromiter(chain.from_iterable(map(Poly_Triangle.Get, mesh.Triangles())), np.int64).reshape(-1, 3) - 1
     if len(np.unique(triangles)) < _USED_NODES * len(points):  # The kernel has spanned only a part of the face.
         return None
     faces_inward = (face.Orientation() == TopAbs_REVERSED) != (np.linalg.det(matrix) < 0)
