@@ -3,7 +3,8 @@
 An ordinary design must build and pass its check. Any other may be refused, within two seconds; then the first value
 that is offered is judged in its place. What builds must give STEP files that come back as valid solids, closed STL
 files of the same volumes whose sections do not cross, and gaps that those STL files confirm. The bodies are put
-together by the steps of the report, and shaken in their casing if they have one. Results are appended to a
+together by the steps of the report, and shaken in their casing if they have one. The kind "own bodies" is an
+ordinary design of any kind, with lugs, a post and perhaps a replaced gear. Results are appended to a
 log, so a stopped run resumes; --again repeats the designs that failed, and --kinds picks some kinds.
 """
 
@@ -19,6 +20,7 @@ from pathlib import Path
 from random import Random
 
 from draws import DRAWS, draw
+from own_bodies import assert_no_pose_is_worse, with_bodies
 
 import gearcad
 from gearcad.drives import KINDS
@@ -28,6 +30,7 @@ ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 
+OWN_BODIES = "own bodies"
 REFUSAL_SECONDS = 2
 MOST_FACETS = 1_000_000  # a larger design is laid out, but not exported
 
@@ -35,12 +38,18 @@ MOST_FACETS = 1_000_000  # a larger design is laid out, but not exported
 def judge(job: tuple[str, int, int]) -> dict:
     kind, seed, number = job
     random, start = Random(f"{kind} {seed} {number}"), time.perf_counter()
-    keys, ordinary = draw(kind, random)
+    if kind == OWN_BODIES:
+        kind = random.choice([each for each in KINDS if each != "imported"])
+    keys, ordinary = (DRAWS[kind](random, False), False) if job[0] == OWN_BODIES else draw(kind, random)
     entry = {"job": job, "keys": keys, "ordinary": ordinary}
     try:
         with tempfile.TemporaryDirectory() as scratch:
             keys = from_files(keys, Path(scratch)) if kind == "imported" else keys
-            entry |= outcome(kind.removeprefix("cased "), keys, Path(scratch), random)
+            if job[0] == OWN_BODIES:
+                drive = with_bodies(KINDS[kind](name="d", **keys), Path(scratch), random)
+                entry |= {"kind": kind, "result": confirmed(drive, Path(scratch), random)}
+            else:
+                entry |= outcome(kind.removeprefix("cased "), keys, Path(scratch), random)
         assert not ordinary or entry["result"] in ("clear", "touching", "built"), f"an ordinary design: {entry}"
     except Exception:
         entry |= {"result": "FAILED", "why": traceback.format_exc(limit=-2)}
@@ -85,7 +94,11 @@ def confirmed(drive, scratch: Path, random: Random) -> str:
         return "built"
     assert "contact_ratio" in files.report["values"] or not all(part.exact for part in drive.parts.values())
     assert_verdict_holds(files, random)
-    assert_works_as_a_machine(files)
+    assert files.report["check"]["verdict"] != "incomplete", files.report["check"]["pairs"][0]
+    if drive.bodies:
+        assert_no_pose_is_worse(files, random)
+    else:
+        assert_works_as_a_machine(files)
     if drive.design.get("casing"):  # whatever else fails, the casing's own parts must not
         assert not any(pair["fit"] and pair["verdict"] == "interference" for pair in files.report["check"]["pairs"])
         assert files.report["assembly_steps"] or drive.design.get("herringbone"), files.report["warnings"]
@@ -96,7 +109,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--involute", type=int, default=20)
     parser.add_argument("--others", type=int, default=20)
-    parser.add_argument("--kinds", nargs="+", choices=DRAWS, default=list(DRAWS))
+    parser.add_argument("--kinds", nargs="+", choices=[*DRAWS, OWN_BODIES], default=[*DRAWS, OWN_BODIES])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--log", type=Path, default=ROOT / "output" / "sweep.jsonl")

@@ -36,7 +36,9 @@ _HUB_ADVICE = (
     "so does a face that reaches past the mate."
 )
 _UNREAD_ADVICE = "Export what is not checked again, perhaps in another format; or leave it out with --ignore."
-_UNPROVED_ADVICE = "Their motion is too long, or their meshes are too fine. Check a plainer or a smaller part of each."
+_UNPROVED_ADVICE = (
+    "A mesh file with fewer facets is quicker to follow, and so is only the piece of a body that comes near."
+)
 Advance = Callable[[str, float], None]
 """A progress callback. It takes the name of the stage, and the share of the work just finished."""
 

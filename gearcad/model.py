@@ -101,8 +101,11 @@ class Part:
     def has_solid(self) -> bool:
         return True
 
-    def added_error(self, gap: float) -> float:
-        """By how much more than its mesh's tolerance a gap to this part may be off."""
+    def added_error(self, distance: Callable[[Points, float], Array] | None, reach: float) -> float:
+        """By how much the chord error exceeds the mesh's tolerance: within `reach` of something, or anywhere.
+
+        `distance` is as in `mark_near`, in the part's own frame. Only a solid of the user's has such rough faces.
+        """
         return 0.0
 
     @property

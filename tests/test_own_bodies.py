@@ -13,7 +13,7 @@ from pytest import approx
 
 import gearcad
 from gearcad import Involute
-from gearcad.geometry.arrays import rotation
+from gearcad.geometry.arrays import rotation, translation
 from gearcad.meshes import arrays, as_manifold
 
 PAIR = {"module": 2, "teeth": (17, 29), "face_width": 6, "backlash": 0.1, "profile_shift": 0.1}
@@ -132,7 +132,9 @@ def test_two_teeth_that_collide_only_with_each_other_are_found():
 
 def test_a_gear_that_has_lost_some_teeth_can_slip():
     mesh = boolean(Involute(**PAIR).parts["wheel"].mesh(), "__sub__", box([-40, 22, -1], [40, 40, 9]))
-    assert gearcad.check(Involute(**PAIR, bodies=[{"file": mesh, "replaces": "wheel"}])).verdict == "disengaged"
+    (pair,) = gearcad.check(Involute(**PAIR, bodies=[{"file": mesh, "replaces": "wheel"}])).pairs
+    # The wheel starts with its +X toward the pinion, and turns clockwise. So its +Y is there a quarter turn later.
+    assert (pair.verdict, pair.slip_angle * 17 / 29) == ("disengaged", approx(90, abs=45))
 
 
 def test_own_bodies_meet_the_wave_of_a_flexspline():
@@ -203,3 +205,50 @@ def test_a_build_neither_removes_nor_overwrites_a_file_that_it_reads(run):
     Path("d.toml").write_text(f'{DESIGN}bodies = ["output/d/d-wheel.stl"]')
     assert "would write over it" in run("build", "d.toml", "--format", "stl", "--no-check").stderr
     assert Path("output/d/d-wheel.stl").read_bytes() == edited
+
+
+RACK = {"module": 2, "rack": True, "face_width": 4, "backlash": 0.1}
+
+
+def test_a_rack_of_your_own_is_followed_over_its_own_length():
+    long = Involute(**RACK, teeth=(18, 12)).parts["rack"].mesh()
+    burr = box([long.bounds[1, 0] - 1, 10 * 2 * np.pi - 0.2, 1], [long.bounds[1, 0] + 0.6, 10 * 2 * np.pi + 0.2, 3])
+    result = gearcad.check(Involute(**RACK, teeth=(18, 6), bodies=[{"file": long + burr, "replaces": "rack"}]))
+    assert (result.min_clearance, result.pairs[0].contact) == (approx(-0.1, abs=0.01), "odd")
+    gap = boolean(long, "__sub__", box([long.bounds[1, 0] - 4.5, 2 * np.pi, -1], [50, 9 * np.pi, 9]))
+    assert (
+        gearcad.check(Involute(**RACK, teeth=(18, 12), bodies=[{"file": gap, "replaces": "rack"}])).verdict
+        == "disengaged"
+    )
+
+
+def test_a_broken_tooth_is_told_even_if_the_gears_are_clear():
+    broken = boolean(
+        Involute(**PAIR).parts["wheel"].mesh(),
+        "__sub__",
+        box([28, -2.5, -1], [40, 2.5, 9]).apply_transform(rotation(10 * np.pi / 29)),
+    )
+    result = gearcad.check(Involute(**PAIR, bodies=[{"file": broken, "replaces": "wheel"}]))
+    (warning,) = result.study.warnings
+    assert (result.verdict, warning.code) == ("clear", "odd_teeth")
+    assert "one tooth, at 62°" in warning.message
+
+
+@pytest.mark.parametrize(
+    ("matrix", "advice"),
+    [(np.diag([1 / 25.4] * 3 + [1]), {"scale": 25.4}), (translation(40, 0, 3), {"offset": [-40, 0, -3]})],
+    ids=["inches", "moved"],
+)
+def test_a_gear_in_the_wrong_unit_or_place_is_told_how_to_mend_it(matrix, advice):
+    table = {"file": Involute(**PAIR).parts["wheel"].mesh().apply_transform(matrix), "replaces": "wheel"}
+    (warning,) = Involute(**PAIR, bodies=[table]).warnings
+    assert all(f"{key} = {value}" in warning.message for key, value in advice.items())
+    mended = Involute(**PAIR, bodies=[table | advice])
+    assert (mended.warnings, gearcad.check(mended).verdict) == ([], "clear")
+    assert mended.parts["wheel"].values["tip_diameter"] == Involute(**PAIR).parts["wheel"].values["tip_diameter"]
+
+
+def test_the_allowance_that_is_advised_lets_the_drive_pass():
+    drive = Involute(**PAIR, bodies=[{"file": box([45, 28.6, 2], [47, 30.6, 4]), "name": "p"}])
+    names, depth = gearcad.check(drive).advice.split('--allow "')[1].rstrip('".').split("=")
+    assert gearcad.check(drive, allow={"bodies": names.split(","), "overlap": float(depth)}).verdict == "clear"

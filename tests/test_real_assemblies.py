@@ -210,3 +210,48 @@ def test_a_lifted_wheel_has_the_gap_of_its_teeth(tmp_path):
     report = gearcad.export(drive, tmp_path, "3mf", check=False) / "report.json"
     assert json.loads(report.read_text())["design"]["wheel"]["file"] == "imported-wheel.stl"
     assert gearcad.load(report).values["phase_angle"] == approx(drive.values["phase_angle"], abs=0.01)
+
+
+def test_a_small_clash_on_a_large_part_is_not_lost_in_the_error_of_far_faces():
+    bed = cadquery.Workplane().rect(3000, 800).circle(25).extrude(-200).edges("|Z").fillet(150).edges("<Z").fillet(3)
+    block, pin = (
+        cadquery.Solid.makeBox(20, 20, 10, (500, 0, -0.02)),
+        cadquery.Solid.makeCylinder(25.03, 50, (0, 0, -40)),
+    )
+    result = gearcad.check([bed, block, pin])
+    assert [(pair.verdict, pair.min_clearance) for pair in result.pairs[:2]] == [
+        ("interference", approx(-0.03, abs=0.007)),
+        ("interference", approx(-0.02, abs=0.001)),
+    ]
+
+
+def test_a_tolerance_sets_the_error_of_the_solids():
+    balls = [cadquery.Solid.makeSphere(20, (x, 0, 0), angleDegrees1=-90) for x in (0, 40.5)]
+    coarse = gearcad.check(gearcad.drives.PlacedBodies(files=balls, tolerance=0.1))
+    assert 0.05 < coarse.uncertainty < 0.3
+    with pytest.raises(gearcad.DesignError, match="too many facets"):
+        gearcad.drives.PlacedBodies(files=balls, tolerance=1e-5)
+
+
+def test_bodies_of_one_name_are_told_apart_by_their_subassemblies(tmp_path):
+    bearing = cadquery.Assembly().add(cadquery.Solid.makeBox(1, 1, 1), name="Außenring")
+    bearing.add(cadquery.Solid.makeBox(1, 1, 1, (2, 0, 0)), name="ball")
+    whole = (
+        cadquery.Assembly(name="box")
+        .add(bearing, name="front")
+        .add(bearing, name="rear", loc=cadquery.Location((9, 0, 0)))
+    )
+    whole.export(str(tmp_path / "a.step"))
+    names = {"front/Außenring", "front/ball", "rear/Außenring", "rear/ball"}
+    assert set(gearcad.load(tmp_path / "a.step").parts) == names
+    assert {name for pair in gearcad.check(whole).pairs for name in pair.bodies} == names
+    assert len(gearcad.check(whole, ignore="ball").pairs) == 1
+
+
+def test_a_tip_in_a_root_is_told_apart_from_the_flanks():
+    own = gearcad.Involute(module=2, teeth=(24, 30), face_width=4, backlash=0.2)
+    stub = trimesh.creation.cylinder(28.1, segment=[[0, 0, 0], [0, 0, 4]], sections=600)  # fills the roots
+    gears = {"pinion": {"file": own.parts["pinion"].mesh()}, "wheel": {"file": own.parts["wheel"].mesh() + stub}}
+    result = gearcad.check(gearcad.Imported(teeth=(24, 30), center_distance=54, **gears))
+    assert (result.min_clearance, result.pairs[0].contact) == (approx(-0.1, abs=0.005), "tips")
+    assert "a tip that meets a root" in result.advice

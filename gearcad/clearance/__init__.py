@@ -18,6 +18,7 @@ Teeth, measured on their exact surfaces (each module uses the next):
 Whole bodies, measured on triangle meshes:
     fits               Bodies that do not mesh: they fit into each other, or are only near.
     file_gears         Mating gears of which one comes from a file; odd_teeth finds where it does not repeat.
+    contact_place      Tells whether such gears meet on their flanks, their tips or a face.
     motion             Finds the axes and the period of one body's motion on another.
     swept_solids       The solid that a mesh sweeps about an axis.
     passages           The least gap or the deepest overlap through a span of the motion.

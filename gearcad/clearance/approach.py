@@ -26,6 +26,11 @@ from gearcad.geometry.triangles import nearest_points
 
 _PLANE_POSES, _FLAT = 6, 1e-9  # A motion is plane if, in so many poses, it leaves a plane by less than this share.
 _BATCH = 8_000  # cells that are tested at a time
+_SETTLING = (
+    0.15,
+    0.4,
+    0.7,
+)  # the shares of its cells at which a search starts to settle for less, has, and takes any gap
 _TOUCH = 1 / 8  # Sets that come within this share of the precision are taken to meet.
 _ACCELERATION_POSES = 128  # The greatest acceleration is that in so many poses,
 _ACCELERATION_MARGIN = 1.25  # times this.
@@ -48,6 +53,7 @@ class Course:
     wanted: float = np.inf  # Only a distance under this is looked for.
     floor: float = 0.0  # The distance is known to be no less than this.
     most_cells: int = 3_000_000  # The search gives up after so many.
+    clear: float = 0.0  # A long search settles for proving this distance, and in the end for any at all.
 
 
 class Approach(NamedTuple):
@@ -144,9 +150,10 @@ class _Search:
         root = {key: i for i, key in enumerate(sets)}
         self.roots = np.array([(root[id(each.still)], root[id(each.moving)], i) for i, each in enumerate(courses)])
 
-        self._precision, self._wanted, self._floor, self._cells_left = np.array(
-            [(course.precision, course.wanted, course.floor, course.most_cells) for course in courses]
+        self._precision, self._wanted, self._floor, self._clear, self._most_cells = np.array(
+            [(course.precision, course.wanted, course.floor, course.clear, course.most_cells) for course in courses]
         ).T
+        self._cells_left = self._most_cells.copy()
         self._least, self._bound = self._wanted.copy(), self._wanted.copy()
         self._angle, self._point = np.zeros(len(courses)), np.zeros((len(courses), 3))
 
@@ -194,7 +201,10 @@ class _Search:
         wider = np.maximum(gap - narrowest[self.roots[:, :2]].max(axis=1), 0)
         eased = precision + _IN_MOTION * gap * (self._spans.length[: len(gap)] > 0)
         eased += min(_BESIDE_EACH * len(gap), _BESIDE_MANY) * wider
-        enough = np.maximum(least - eased, _TOUCH * precision / 2)
+        spent, enough = 1 - self._cells_left / self._most_cells, least - eased
+        settled = gap + (self._clear - gap) * np.interp(spent, _SETTLING[:2], [0, 1])
+        enough = np.where(spent > _SETTLING[0], np.minimum(enough, settled), enough)
+        enough = np.maximum(np.where(spent > _SETTLING[2], 0, enough), _TOUCH * precision / 2)
         is_active = (least > 0) & (self._floor < enough) & (self._cells_left > 0)
         is_open = is_active[course] & (bound < enough[course]) & may_go_on
         np.minimum.at(self._bound, course[~is_open], bound[~is_open])

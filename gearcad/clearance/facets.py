@@ -89,6 +89,9 @@ class Facets:
             distances[near] = np.sqrt(self._tree.squared_distance(self.vertices, self.faces, points[near])[0])
         return np.where(self.holds(points), -distances, distances) if signed else distances
 
+    def unsigned(self, points: Points, reach: float) -> Array:
+        return self.distance(points, reach=reach)
+
     def holds(self, points: Points) -> Mask:
         """Whether each of the points (n, 3) is inside."""
         is_inside = ((self.box[0] <= points) & (points <= self.box[1])).all(axis=1)

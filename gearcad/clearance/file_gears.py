@@ -7,29 +7,27 @@ passages (passages.py), so nothing is passed over.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from gearcad.clearance.contact_place import contact_of
 from gearcad.clearance.facets import MeshGapMeter
 from gearcad.clearance.gap_meters import USUAL, GapMeters
 from gearcad.clearance.motion import scattered
 from gearcad.clearance.odd_teeth import LEAST_SCATTER, MOST_SCATTER, OddFacets, odd_facets
 from gearcad.clearance.passages import Passage, read_passages
-from gearcad.clearance.result import Measurement
-from gearcad.geometry.arrays import Array, Points, inverse, transform, xy, xyz
+from gearcad.clearance.result import Contact, Measurement
+from gearcad.geometry.arrays import Array, Points, xy
 from gearcad.geometry.surface import Circle
-from gearcad.model import Pair, Pitching
+from gearcad.model import Notice, Pair, Pitching
 
-_NONE = OddFacets(np.empty((0, 3, 3)), 0, 0.0)
 _REFINEMENTS = 2  # times that the step between poses is halved around the worst, for a cup
 _CUP_POSES, _CUP_POINTS = 1000, 150  # in which, and by which, odd facets are tried against a cup
 _SLIPS = np.array([0.5, 0.25, 0.75, *((np.arange(16) + 0.5) / 16)])  # in pitches, the likeliest to touch first
-_PARALLEL = math.cos(math.radians(1))
-_PROBE_POSES = 12  # in one pitch
-_PROBE = 0.1  # modules from the surface, at which it is tested for being round
+_MOST_NAMED = 4  # teeth whose angles a warning gives
 
 
 class FileGears:
@@ -65,8 +63,20 @@ class FileGears:
             for meter, (regular, *poses), others in zip(meters, found, odd, strict=True)
         ]
 
-    def is_engaged(self) -> bool:
-        """Whether, in each pose, a gear that slips by a pitch meets one of its mates. Odd teeth get poses too."""
+    def warnings(self) -> Iterator[Notice]:
+        for side, body in enumerate(self._meters.bodies(self._pairs[0])):
+            if len(angles := self._odd(side).damaged):
+                teeth = "one tooth" if len(angles) == 1 else f"{len(angles)} teeth"
+                where = ", ".join(f"{angle:.0f}°" for angle in np.degrees(angles[:_MOST_NAMED]))
+                where += ", ..." * (len(angles) > _MOST_NAMED)
+                problem = f"The {body.part.name} is unlike the rest of itself at {teeth}, at {where} about its own axis"
+                yield Notice("odd_teeth", f"{problem}. If a tooth is broken or missing there, the gears will not run.")
+
+    def slipping_angle(self) -> float | None:
+        """An input angle at which a gear can slip by a pitch, and meets none of its mates; or None.
+
+        Odd teeth and racks are tried twice for each of their teeth.
+        """
         bodies, rows = self._meters.bodies(self._pairs[0]), self._pairs[0].tooth_rows
         sides = [side for side in (1, 0) if bodies[side].part.pitching(rows[side]) and not bodies[side].bend]
         side, pairs = sides[0], self._pairs
@@ -79,8 +89,8 @@ class FileGears:
         counts = [own.repeat.count for i in (0, 1) if self._odd(i).teeth and (own := bodies[i].part.pitching(rows[i]))]
         angles = np.r_[self._angles, np.arange(2 * max(counts, default=0)) * self._cycle / 2]
         if travel := self._meters.mechanism.travel:
-            angles = angles[angles <= travel[1]]
-        return all(any(meter.meets(angle) for meter in meters) for angle in angles)
+            angles = np.arange(*travel, self._cycle / 2)
+        return next((float(angle) for angle in angles if not any(meter.meets(angle) for meter in meters)), None)
 
     def _slipped(self, pair: Pair, side: int, pitching: Pitching, slip: float) -> MeshGapMeter:
         bodies, step = list(self._meters.bodies(pair)), pitching.step(slip)
@@ -93,14 +103,16 @@ class FileGears:
         body, module = meters[0].bodies[side], self._meters.mechanism.module
         pitching = body.part.pitching(self._pairs[0].tooth_rows[side])
         if body.part.exact or not pitching or not isinstance(pitching.repeat, Circle):
-            return _NONE
+            return OddFacets()
         mates = [(meter.bodies[1 - side], meter.meshes[1 - side]) for meter in meters if meter.bodies[side] is body]
 
         def to_mates(points: Points) -> Array:
             placed = body.to_world(points, 0.0)
             return np.min([mesh.distance(mate.to_own(placed, 0.0), reach=module) for mate, mesh in mates], axis=0)
 
-        return odd_facets(meters[0].meshes[side], pitching, module, self._most_scatter, to_mates)
+        mesh = meters[0].meshes[side]
+        chord_error = mesh.tolerance + body.part.added_error(None, 0.0)
+        return odd_facets(mesh, chord_error, pitching, module, self._most_scatter, to_mates)
 
     def _whole(self, meter: MeshGapMeter) -> Passage:
         allowed = self._meters.mechanism.allowed_overlap(meter.bodies[0].name, meter.bodies[1].name)
@@ -152,7 +164,10 @@ class FileGears:
             is_proved = all(each.is_proved for each in moving)
             worst = replace(worst, uncertainty=max(worst.uncertainty, worst.least - lowest), is_proved=is_proved)
         gaps = np.array([each.least for each in poses])
-        return replace(worst, gaps=gaps, off_teeth=is_off_teeth(self._meters, self._pairs[0], meter, worst))
+        pitchings = [body.part.pitching(row) for body, row in zip(meter.bodies, self._pairs[0].tooth_rows, strict=True)]
+        turns = self._meters.motion(*meter.bodies).turns or ()
+        contact = contact_of(meter, pitchings, turns, worst, self._meters.mechanism.module)
+        return replace(worst, gaps=gaps, off_teeth=contact == Contact.FACE, contact=contact)
 
     def _with_cup(self, meter: MeshGapMeter) -> Measurement:
         """A cup is no rigid body, so it is measured in poses. Each of its teeth is at another stage of the mesh."""
@@ -173,30 +188,3 @@ class FileGears:
 def _read_each(groups: list[list[Passage]]) -> list[list[Measurement]]:
     found = iter(read_passages([passage for group in groups for passage in group]))
     return [[next(found) for _ in group] for group in groups]
-
-
-def is_off_teeth(meters: GapMeters, pair: Pair, meter: MeshGapMeter, found: Measurement) -> bool:
-    """Whether one gear is met on a surface that runs all around it, such as a flange, a face or a hub.
-
-    Probes stand off that gear's nearest point, in all directions of its axial section. One that goes toward the
-    mate must stay as far off the gear while that turns through a pitch. On parallel axes, it is enough that it goes
-    along them: a flange also shows between the teeth.
-    """
-    reach, turns = _PROBE * meters.mechanism.module, meters.motion(*meter.bodies).turns or ()
-    is_parallel = len(turns) < 2 or abs(turns[0].frame[:3, 2] @ turns[1].frame[:3, 2]) > _PARALLEL
-    for side, (body, mesh) in enumerate(zip(meter.bodies, meter.meshes, strict=True)):
-        pitching, mate = body.part.pitching(pair.tooth_rows[side]), meter.bodies[1 - side]
-        if not pitching:
-            continue
-        point = transform(inverse(pitching.frame), mesh.nearest(body.to_own(found.place, found.angle)))
-        outward = np.exp(1j * np.angle(xy(point))) if isinstance(pitching.repeat, Circle) else 1
-        around = np.exp(2j * np.pi * np.arange(24) / 24)
-        probes = transform(pitching.frame, point + reach * xyz(around.real * outward, around.imag))
-        to_mate = meter.meshes[1 - side].distance(mate.to_own(body.to_world(probes, found.angle), found.angle), True)
-        turned = transform(pitching.step(np.arange(_PROBE_POSES) / _PROBE_POSES)[:, None], probes)
-        distances = mesh.distance(turned.reshape(-1, 3), signed=True).reshape(len(turned), -1)
-        stays_off = abs(distances - reach) < reach / 3
-        on_face = is_parallel & (abs(around.real) < 1e-9) & (distances[0] > 0.99 * reach)
-        if ((stays_off.all(axis=0) | on_face) & (to_mate < max(found.least - reach, 0) + reach / 3)).any():
-            return True
-    return False

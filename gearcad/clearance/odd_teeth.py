@@ -6,7 +6,7 @@ the surface there. Lengths are in millimeters, and the constants in modules.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,24 +21,34 @@ _SCATTER_MARGIN = 1.5
 _PIECE = 0.7  # A facet is divided until it spans no more around the gear, so that none can bridge a tooth space.
 _MOST_DIVISIONS = 14
 _NEAR_MATE = 0.5  # Only what passes this near the mate counts as a tooth.
+_PLAIN = 0.25  # A tooth that differs by more is worth a warning.
 _CELL = 0.25  # Points whose radius and height agree to this pass equally near.
 _TRIAL_POINTS = 1500  # by which the typical tooth is chosen
 
 
 @dataclass(frozen=True)
 class OddFacets:
-    triangles: Points  # (n, 3, 3), in the part's frame
-    teeth: int  # how many teeth have some that pass near the mate
-    scatter: float  # by how much the other teeth differ from the typical one
+    triangles: Points = field(default_factory=lambda: np.empty((0, 3, 3)))  # in the part's frame
+    teeth: int = 0  # how many teeth have some that pass near the mate
+    scatter: float = 0.0  # by how much the other teeth differ from the typical one, beyond the mesh's chord error
+    damaged: Array = field(default_factory=lambda: np.empty(0))  # the angles of the teeth that differ plainly
 
 
 def odd_facets(
-    mesh: Facets, pitching: Pitching, module: float, most_scatter: float, to_mates: Callable[[Points], Array]
+    mesh: Facets,
+    chord_error: float,
+    pitching: Pitching,
+    module: float,
+    most_scatter: float,
+    to_mates: Callable[[Points], Array],
 ) -> OddFacets:
-    """`to_mates` gives the distances (n,) from points (n, 3) of the part to its mates, as they stand in one pose."""
+    """Teeth that agree within the `chord_error` of a solid's mesh are taken as equal.
+
+    `to_mates` gives the distances (n,) from points (n, 3) of the part to its mates, as they stand in one pose.
+    """
     repeat, frame = pitching.repeat, pitching.frame
     if repeat.count == 1:
-        return OddFacets(np.empty((0, 3, 3)), 0, 0.0)
+        return OddFacets()
 
     def tooth(points: Points) -> Array:
         return np.round(repeat.position(points)).astype(int) % repeat.count
@@ -63,9 +73,12 @@ def odd_facets(
     deviations, of_teeth = deviation(points, typical), np.zeros(repeat.count)
     np.maximum.at(of_teeth, tooth(points[is_near]), deviations[is_near])
     limit = np.clip(_SCATTER_MARGIN * np.median(of_teeth), LEAST_SCATTER * module, most_scatter * module)
+    limit = np.maximum(limit, chord_error)
     is_odd = deviations > limit
     odd_teeth = len(np.unique(tooth(points[is_odd & is_near])))
-    scatter = float(deviations[is_near & ~is_odd].max(initial=0.0))
+    scatter = max(float(deviations[is_near & ~is_odd].max(initial=0.0)) - chord_error, 0.0)
+
+    damaged = np.flatnonzero(of_teeth > _PLAIN * module)
 
     # A large facet that is odd in part, as one beside a hole is, is narrowed down.
     found, is_odd = [], is_odd[sample]
@@ -76,7 +89,7 @@ def odd_facets(
         points, sample = _samples(triangles)
         is_odd = (deviation(points, typical) > limit)[sample]
     found.append(triangles[is_odd.any(axis=1)])
-    return OddFacets(transform(frame, np.concatenate(found)), odd_teeth, scatter)
+    return OddFacets(transform(frame, np.concatenate(found)), odd_teeth, scatter, 2 * np.pi * damaged / repeat.count)
 
 
 def _narrow(triangles: Points, widest: float) -> Points:

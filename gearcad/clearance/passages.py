@@ -53,7 +53,8 @@ class Passage:
             sets[self._shrinking] = (mesh.vertices + shrink * mesh.inward)[mesh.faces]
             return Course(sets[0], sets[1], pose, self.span, self.precision, wanted=self.precision)
         wanted = self.known.least if self.known else self.wanted
-        return Course(sets[0], sets[1], pose, self.span, self.precision, wanted, self.floor, self.most_cells)
+        clear = 1.1 * (self.meter.uncertainty + sum(body.part.added_error(None, 0.0) for body in self.meter.bodies))
+        return Course(sets[0], sets[1], pose, self.span, self.precision, wanted, self.floor, self.most_cells, clear)
 
     def moved_by(self, shrink: float) -> float:
         """The farthest that a vertex moves, when the faces move in by `shrink`."""
@@ -61,6 +62,10 @@ class Passage:
 
     def interferes(self, found: Measurement) -> bool:
         return found.least < -self.allowed - self.meter.uncertainty - self.precision
+
+    def overlaps(self, found: Measurement) -> bool:
+        """Whether the bodies surely overlap, allowed or not. Their greatest depth is then only searched for."""
+        return found.least < -self.meter.uncertainty - self.precision
 
     @property
     def _shrinking(self) -> int:
@@ -85,7 +90,7 @@ def read_passages(passages: Sequence[Passage]) -> list[Measurement]:
             if is_settled:
                 del shrinks[i]
     for i in shrinks:
-        found[i] = replace(found[i], is_proved=passages[i].interferes(found[i]))
+        found[i] = replace(found[i], is_proved=passages[i].overlaps(found[i]))
     return found
 
 
@@ -115,7 +120,7 @@ def _after_shrinking(
         other = deepest(passage.meter, start, passage.span, passage.precision)
         gains = other.least < found.least - passage.precision
         return other if gains else found, passage.interferes(found) and not gains
-    if passage.interferes(found):
+    if passage.overlaps(found):
         return found, True
     uncertainty = max(found.uncertainty, passage.meter.uncertainty + passage.moved_by(shrink) + found.least)
     return replace(found, uncertainty=uncertainty, is_proved=approach.bound > 0), True

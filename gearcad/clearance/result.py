@@ -21,6 +21,15 @@ class Verdict(StrEnum):
     ALLOWED = "allowed"  # of a pair only: it overlaps by no more than the design allows
 
 
+class Contact(StrEnum):
+    """What comes nearest, of mating gears of which one is from a file."""
+
+    FLANKS = "flanks"
+    TIPS = "tips"  # a tip and a root
+    FACE = "face"  # a face, a flange or a hub
+    ODD = "odd"  # something that the other teeth do not have
+
+
 @dataclass(frozen=True)
 class Measurement:
     """What a gap meter finds for one pair over the cycle. Angles are radians."""
@@ -33,6 +42,7 @@ class Measurement:
     local_volume: float = 0.0  # the volume in mm³ of an overlap of teeth, around that place alone
     off_teeth: bool = False  # the place is on a hub or a blank
     is_proved: bool = True  # false if the search gave up before it could rule out an overlap
+    contact: Contact | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,8 @@ class PairResult:
     cycle: float  # the input angle in which these teeth pass one pitch
     off_teeth: bool = False  # two gears come nearest at a hub or a blank, and not in their mesh
     allowed_overlap: float = 0.0  # the depth that the design allows
+    contact: Contact | None = None
+    slip_angle: float | None = None  # an input angle at which a gear can slip a tooth
 
 
 @dataclass(frozen=True)

@@ -5,23 +5,28 @@ that is near a mate. These gaps are for the picture only: the verdict does not u
 Lengths are millimeters, and input angles are radians.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from gearcad.clearance.distance_field import DistanceField
+from gearcad.clearance.facets import mean_thickness
 from gearcad.clearance.gap_meters import USUAL, GapMeters
-from gearcad.clearance.result import CheckResult
-from gearcad.geometry.arrays import Array, Indices, Matrices, Points, norm
+from gearcad.clearance.result import CheckResult, Verdict
+from gearcad.geometry.arrays import Array, Indices, Matrices, Points, norm, transform
 from gearcad.geometry.rounding import significant
 from gearcad.geometry.triangles import bisected
-from gearcad.model import Body
+from gearcad.meshes import arrays
+from gearcad.model import Body, Pair
 
 _POINT_BUDGET = 70_000  # about how many points are measured, in all poses together
 _LEAST_POSES, _MOST_POSES = 3, 24
 _COLOR_RANGE = 0.15  # modules past the least gap that the colors cover, before rounding
 _LEAST_COLOR_RANGE = 0.05  # modules: the range is doubled if rounding leaves less than this
 _EXACT_BELOW = 0.01  # modules: smaller gaps are measured exactly, and wider ones are estimated
+
+_MOST_OVERLAPS = 50  # that are drawn as meshes
 
 # For bodies that are known by their facets alone:
 _FINEST_FACET = 0.25  # modules from its center to its corners: a larger facet is divided
@@ -54,7 +59,8 @@ def shade(meters: GapMeters, result: CheckResult) -> Shading:
     reach = significant(max(result.min_clearance, 0) + _COLOR_RANGE * mechanism.module, 1)
     if reach < result.min_clearance + _LEAST_COLOR_RANGE * mechanism.module:
         reach *= 2
-    mates = _mates_in_reach(meters, result, reach)
+    # In an assembly, colors on all that touches would only hide its overlaps.
+    mates = _mates_in_reach(meters, result, reach) if mechanism.cycle or len(mechanism.bodies) == 2 else {}
 
     def shaded_teeth(angles: Array) -> list[ShadedTooth]:
         found = []
@@ -68,7 +74,7 @@ def shade(meters: GapMeters, result: CheckResult) -> Shading:
 
     first = shaded_teeth(np.array([worst]))
     if not mechanism.cycle:
-        return Shading(np.array([worst]), reach, first)
+        return Shading(np.array([worst]), reach, first + _overlaps(meters, result, np.array([worst]), mates))
     points_per_pose = max(sum(tooth.gaps[0].size for tooth in first), 1)
     count = int(np.clip(_POINT_BUDGET // points_per_pose, _LEAST_POSES, _MOST_POSES))
     # Even steps from the worst angle, wrapped into one cycle.
@@ -76,7 +82,27 @@ def shade(meters: GapMeters, result: CheckResult) -> Shading:
     from_worst = worst + np.arange(count) * mechanism.cycle / count
     angles = np.sort((from_worst - start) % mechanism.cycle + start)
     angles[abs(angles - worst).argmin()] = worst
-    return Shading(np.sort(angles), reach, shaded_teeth(np.sort(angles)))
+    angles.sort()
+    return Shading(angles, reach, shaded_teeth(angles) + _overlaps(meters, result, angles, mates))
+
+
+def _overlaps(
+    meters: GapMeters, result: CheckResult, angles: Array, colored: Collection[tuple[str, int]]
+) -> list[ShadedTooth]:
+    """The overlaps that no colors show, as meshes: each in the one of the poses (n,) in which it is worst."""
+    found = []
+    for pair in [pair for pair in result.pairs if pair.verdict == Verdict.INTERFERENCE][:_MOST_OVERLAPS]:
+        bodies, is_worst = meters.bodies(Pair(*pair.bodies)), np.isclose(angles, np.radians(pair.input_angle))
+        if not is_worst.any() or (not pair.fit and colored):
+            continue
+        angle, body = float(angles[is_worst][0]), bodies[bool(bodies[0].bend)]
+        pieces, frame = meters.mesh_meter(bodies, meters.fit_error).overlap_pieces(angle)
+        for vertices, faces in (arrays(piece) for piece in pieces if mean_thickness(piece) > pair.uncertainty / 4):
+            teeth = [np.zeros(int(each), dtype=int) for each in is_worst]
+            gaps = [np.full((len(own), len(vertices)), -np.inf) for own in teeth]
+            own = body.to_own(transform(frame, vertices), angle)
+            found.append(ShadedTooth(body.name, own, faces, np.eye(4), teeth, gaps))
+    return found
 
 
 def _mates_in_reach(

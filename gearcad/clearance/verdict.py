@@ -21,15 +21,16 @@ from gearcad.clearance.gap_meters import COARSE, FINE, USUAL, GapMeters
 from gearcad.clearance.like_fits import REACH, likeness
 from gearcad.clearance.outlines import is_among_teeth
 from gearcad.clearance.result import CheckResult, Measurement, PairResult, Study, Verdict
-from gearcad.geometry.arrays import Array, Points, transform
+from gearcad.geometry.arrays import Array, Points, norm, transform
 from gearcad.geometry.surface import Row
-from gearcad.model import Body, Mechanism, Pair
+from gearcad.model import Body, Mechanism, Notice, Pair
 
 _SEVERITY = [  # the worst first
     *(Verdict.INTERFERENCE, Verdict.DISENGAGED, Verdict.INCOMPLETE),
     *(Verdict.TOUCHING, Verdict.CLEAR, Verdict.ALLOWED),
 ]
 _FAR_APART = 3.0  # modules
+_ROUGH_MATTERS = 50  # The rough faces near a gap are sought out if it is under so many times their error.
 
 
 def check_mechanism(
@@ -55,7 +56,7 @@ def check_mechanism(
     own_pairs = tuple(pair for pair in result.pairs if not set(pair.bodies) & set(whole.added))
     found = study(meters, replace(result, pairs=own_pairs)) if own_pairs else Study()
     meters.mechanism = whole
-    return replace(result, study=found)
+    return replace(result, study=replace(found, warnings=[*result.study.warnings, *found.warnings]))
 
 
 def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
@@ -63,8 +64,9 @@ def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
     mechanism = meters.mechanism
     groups = [pairs for pairs in meters.groups() if not pairs[0].fit and mechanism.cycle]
     results: list[PairResult] = []
+    warnings: list[Notice] = []
     for pairs in groups:
-        results += _check_gears(meters, pairs, meters.angles(pairs[0]))
+        results += _check_gears(meters, pairs, meters.angles(pairs[0]), warnings)
         advance(1 / (len(groups) + 2))
     results += _check_fits(meters, [pair for pair in mechanism.checked_pairs if pair.fit or not mechanism.cycle])
     advance(1 / (len(groups) + 2))
@@ -82,28 +84,29 @@ def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
     if mechanism.unread:
         verdict = min(verdict, Verdict.INCOMPLETE, key=_SEVERITY.index)
     degrees = tuple(np.degrees(meters.angles()).tolist())
-    return CheckResult(
-        verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results), unchecked=mechanism.unread
-    )
+    result = CheckResult(verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
+    return replace(result, unchecked=mechanism.unread, study=Study(warnings=list(dict.fromkeys(warnings))))
 
 
-def _check_gears(meters: GapMeters, pairs: Sequence[Pair], angles: Array) -> list[PairResult]:
-    """Check mating pairs of the same two parts at the input angles (n,).
+def _check_gears(meters: GapMeters, pairs: Sequence[Pair], angles: Array, warnings: list[Notice]) -> list[PairResult]:
+    """Check mating pairs of the same two parts at the input angles (n,). Any warnings are appended.
 
     The pairs share the driving: at each angle, one engaged pair is enough.
     """
     if not all(body.part.exact for body in meters.bodies(pairs[0])):
         gears = FileGears(meters, pairs, angles)
         measurements = gears.read()
-        engaged = any(each.least < -each.uncertainty for each in measurements) or gears.is_engaged()
-        return [_result(meters, *each, engaged) for each in zip(pairs, measurements, strict=True)]
+        jammed = any(each.least < -each.uncertainty for each in measurements)
+        slips_at = None if jammed else gears.slipping_angle()
+        warnings += gears.warnings()
+        return [_result(meters, *each, slips_at) for each in zip(pairs, measurements, strict=True)]
     found, meter = meters.read_teeth(pairs, angles)
     measurements = [_with_blanks(meters, pair, _with_hubs(meters, pair, found[i])) for i, pair in enumerate(pairs)]
     jammed = any(measurement.least < -measurement.uncertainty for measurement in measurements)
-    engaged = jammed or meters.mechanism.output is None or bool(meter.blocked(angles).all())
-    if not engaged:
+    loose = angles[:0] if jammed or meters.mechanism.output is None else angles[~meter.blocked(angles)]
+    if len(loose):
         measurements = [_if_far_apart(meters, *each) for each in zip(pairs, measurements, strict=True)]
-    return [_result(meters, pair, measurement, engaged) for pair, measurement in zip(pairs, measurements, strict=True)]
+    return [_result(meters, *each, next(iter(loose), None)) for each in zip(pairs, measurements, strict=True)]
 
 
 def _if_far_apart(meters: GapMeters, pair: Pair, measurement: Measurement) -> Measurement:
@@ -190,7 +193,7 @@ def _check_fits(meters: GapMeters, pairs: Iterable[Pair], only_overlaps: bool = 
         else:
             left += [pair for pair, _ in others]
     return [
-        _result(meters, pair, replace(each, gaps=np.empty(0) if pair.fit else np.array([each.least])), engaged=True)
+        _result(meters, pair, replace(each, gaps=np.empty(0) if pair.fit else np.array([each.least])))
         for pair, each in (found | read(left)).items()
         if each.least < np.inf or not each.is_proved
     ]
@@ -217,12 +220,36 @@ def _overlap_volume(meters: GapMeters, pair: Pair, measurement: Measurement) -> 
     return volume
 
 
-def _result(meters: GapMeters, pair: Pair, measurement: Measurement, engaged: bool) -> PairResult:
+def _added_error(meters: GapMeters, pair: Pair, found: Measurement) -> float:
+    """What rough faces of the user's solids add to the uncertainty. An overlap depends only on those at its place."""
+    bodies, gap = meters.bodies(pair), abs(found.least)
+    anywhere = sum(body.part.added_error(None, 0.0) for body in bodies)
+    if not anywhere:
+        return 0.0
+
+    def at_place(body: Body) -> float:
+        place = body.to_own(found.place, found.angle)
+        return body.part.added_error(lambda points, _: norm(points - place), gap)
+
+    def near(body: Body, other: Body) -> float:
+        mesh = meters.facets(other.part, meters.fit_error, False)
+        return body.part.added_error(
+            lambda points, limit: mesh.unsigned(other.to_own(body.to_world(points, 0.0), 0.0), limit), gap + anywhere
+        )
+
+    if found.least < 0 and (local := sum(map(at_place, bodies))) < gap - found.uncertainty:
+        return local
+    if meters.motion(*bodies).is_still and gap < _ROUGH_MATTERS * anywhere:
+        return near(*bodies) + near(*bodies[::-1])
+    return anywhere
+
+
+def _result(meters: GapMeters, pair: Pair, measurement: Measurement, slips_at: float | None = None) -> PairResult:
+    """`slips_at` is an input angle at which a gear can slip a tooth."""
     volume, allowed = 0.0, meters.mechanism.allowed_overlap(pair.first, pair.second)
     if measurement.least == np.inf:  # Only an overlap was looked for, and the search gave up.
         measurement = replace(measurement, least=0.0)
-    added = sum(body.part.added_error(measurement.least) for body in meters.bodies(pair))
-    measurement = replace(measurement, uncertainty=measurement.uncertainty + added)
+    measurement = replace(measurement, uncertainty=measurement.uncertainty + _added_error(meters, pair, measurement))
     if overlaps := measurement.least < -measurement.uncertainty:
         volume = _overlap_volume(meters, pair, measurement)
     if measurement.least < -measurement.uncertainty - allowed:
@@ -231,7 +258,7 @@ def _result(meters: GapMeters, pair: Pair, measurement: Measurement, engaged: bo
         verdict = Verdict.INCOMPLETE
     elif overlaps:
         verdict = Verdict.ALLOWED
-    elif not engaged:
+    elif slips_at is not None:
         verdict = Verdict.DISENGAGED
     elif measurement.least > measurement.uncertainty:
         verdict = Verdict.CLEAR
@@ -250,4 +277,6 @@ def _result(meters: GapMeters, pair: Pair, measurement: Measurement, engaged: bo
         cycle=float(np.degrees(pair.cycle or meters.mechanism.cycle)),
         off_teeth=measurement.off_teeth,
         allowed_overlap=allowed,
+        contact=measurement.contact,
+        slip_angle=None if slips_at is None else float(np.degrees(slips_at)),
     )

@@ -66,9 +66,9 @@ def read_any(
 ) -> tuple[list[Layout], list[int]]:
     """Designs, tables or bodies; and the exit codes of a table's bad rows, which are told and left out."""
     if files and all(map(holds_bodies, files)):
-        if settings:
-            raise DesignError("--set changes a design, and these files are bodies. Leave it out.")
-        return [layout_of(read_bodies(files, more))], []
+        if set(given := read_settings(settings or ())) - {"tolerance"}:
+            raise DesignError("--set changes a design, and these files are bodies. Only tolerance applies to them.")
+        return [layout_of(read_bodies(files, given | more))], []
     layouts = read_designs([file for file in files if not is_table(file)], settings, encoding, more)
     codes = []
     for file in filter(is_table, files):

@@ -60,6 +60,7 @@ def chosen(key: str, pattern: str | None, bodies: Sequence[FoundBody], only_one:
     if not names or (only_one and len(names) > 1):
         where = bodies[0].path.name if bodies[0].path else "the object"
         problem = f"must name {'one body' if only_one else 'bodies'} of {where}, which holds {_listed(list(named))}"
+        problem += ". Join those that are one part, in CAD" if names else ""
         guesses = [*_meant(pattern or key.partition(".")[0], list(named)), next(iter(named))]
         raise Infeasible(key, problem, *(Change({key: name}) for name in guesses))
     return [named[name] for name in names if name]

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.geometry.arrays import Array
-from gearcad.geometry.rounding import round_up
 from gearcad.keys.advice import Design
-from gearcad.keys.rules import Keys, Table, written
+from gearcad.keys.rules import Keys, Table
 from gearcad.model import Mechanism, Part, Values
 from gearcad.parts.data_sheet import DataSheet
 
@@ -28,25 +27,6 @@ def usual_advice(result: CheckResult) -> str:
     if result.verdict == Verdict.DISENGAGED:
         return "The teeth do not reach into each other: make them longer, or mount them nearer."
     return "More backlash clears flanks that overlap, and shorter teeth clear tips."
-
-
-def own_body_advice(result: CheckResult) -> str:
-    """What to change where a body was made elsewhere, so that no key shapes it."""
-    pair = result.pairs[0]
-    is_mesh = not pair.fit and pair.cycle > 0
-    if result.verdict == Verdict.DISENGAGED:
-        return "The teeth do not reach into each other, or some are missing."
-    if is_mesh and pair.off_teeth:
-        return "It is a face, a flange or a hub that meets the mate, and not the teeth: move it or cut it back."
-    if is_mesh and pair.min_clearance < min(pair.gaps) - 2 * pair.uncertainty and min(pair.gaps) >= -pair.uncertainty:
-        return "The first teeth pass, so look at that place for a thick tooth, a burr or a lug."
-    if is_mesh:
-        return "The flanks have no play: make the teeth thinner."
-    if result.verdict != Verdict.INTERFERENCE:
-        return ""
-    depth = round_up(pair.uncertainty - pair.min_clearance, 0.01)
-    meant = f"If it is meant, give --allow {written(f'{pair.bodies[0]},{pair.bodies[1]}={depth:g}')}."
-    return f"Move the bodies apart, or take material off one of them there. {meant}"
 
 
 def no_study(meters: GapMeters, result: CheckResult) -> Study:

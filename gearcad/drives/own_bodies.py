@@ -1,6 +1,6 @@
 """Put the user's own bodies into a drive: fixed, moving with one of its bodies, or in place of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
@@ -10,8 +10,11 @@ import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.exemptions import chosen, is_ignored
-from gearcad.drives.layout import Layout, no_study, own_body_advice
+from gearcad.drives.layout import Layout, no_study
+from gearcad.drives.own_advice import own_body_advice
+from gearcad.drives.replacements import MISPLACED, in_place_of
 from gearcad.errors import Change, DesignError, Infeasible
+from gearcad.geometry.arrays import translation
 from gearcad.geometry.surface import Circle
 from gearcad.keys.bodies import OwnBodyKeys
 from gearcad.keys.rules import nearest, written
@@ -22,6 +25,11 @@ from gearcad.parts.motions import standing, turning
 from gearcad.parts.sources import FoundBody, contents_of, distinct
 
 MOST_OWN_BODIES = 100
+_SMALLEST, _LARGEST, _LEAST_TEETH = (
+    400,
+    100,
+    10,
+)  # A body gets a warning if it is so many times smaller, or larger, than the gears.
 _KEPT_NAME = "assembly"  # The files of the whole drive are named so.
 
 
@@ -54,11 +62,11 @@ def with_own_bodies(layout: Layout) -> Layout:
     new_names: dict[str, str] = {}
     for entry in (entry for entry in entries if entry.keys.replaces):
         ((name, found),) = entry.found.items()
-        part = replace(whole_part(sheet, name, found), replaced=entry.hosts[0].part)
         renamed = {host.name: own for host, own in zip(entry.hosts, entry.body_names(name), strict=True)}
-        mechanism, new_names = mechanism.with_part(part, renamed), new_names | renamed
-        message = f"{name} stands in for {entry.keys.replaces}. The data sheet still describes the generated teeth."
-        sheet.note("replaced", message)
+        mechanism, new_names = (
+            in_place_of(sheet, mechanism, whole_part(sheet, name, found), renamed),
+            new_names | renamed,
+        )
     mechanism = _with_added(sheet, mechanism, [entry for entry in entries if not entry.keys.replaces], new_names)
     sheet.resolved["bodies"] = [table for entry in entries for table in _resolved(entry, mechanism)]
     study = no_study if new_names else layout.study  # the kinds' studies need the exact teeth
@@ -88,6 +96,9 @@ def _entry(sheet: DataSheet, key: str, keys: OwnBodyKeys, mechanism: Mechanism) 
         sheet.note("left_out", note)
     stem = keys.name or (Path(keys.file).stem if isinstance(keys.file, str) else "")
     found = chosen(f"{key}.body", keys.body, contents.bodies, only_one=bool(keys.replaces))
+    if keys.scale or keys.offset:
+        place = translation(*keys.offset or ()) @ np.diag([keys.scale or 1] * 3 + [1])
+        found = [body.moved(place) for body in found]
     if len(found) > 1:
         names = distinct([body.name or stem or "body" for body in found])
         names = [f"{keys.name}/{name}" for name in names] if keys.name else names
@@ -153,6 +164,7 @@ def _with_added(sheet: DataSheet, mechanism: Mechanism, entries: list[_Entry], n
                 added += _mounted(parts[part], names, hosts)
             else:
                 (unread if part in wanted else ignored).extend(names)
+    _warn_of_sizes(sheet, mechanism, parts.values())
     pairs = [Pair(own.name, other.name, fit=True) for own in added for other in mechanism.bodies]
     pairs += [Pair(one.name, other.name, fit=True) for one, other in combinations(added, 2)]
     return replace(
@@ -163,6 +175,18 @@ def _with_added(sheet: DataSheet, mechanism: Mechanism, entries: list[_Entry], n
         unread=(*mechanism.unread, *unread),
         ignored=(*mechanism.ignored, *ignored),
     )
+
+
+def _warn_of_sizes(sheet: DataSheet, mechanism: Mechanism, parts: Iterable[FilePart]) -> None:
+    """A file in the wrong unit would else be clear without a word."""
+    drive = mechanism.module * max(
+        [_LEAST_TEETH, *(row.repeat.count for part in mechanism.parts.values() for row in part.tooth_rows)]
+    )
+    for part in parts:
+        size = float(np.ptp(part.facets[0], axis=0).max())
+        if not drive / _SMALLEST <= size <= drive * _LARGEST:
+            problem = f"{part.name} is {size:.4g} mm across, beside gears of about {drive:.3g} mm"
+            sheet.warn("size", f"{problem}. If its file is not in millimeters, give its scale, such as 25.4 or 1000.")
 
 
 def _mounted(part: FilePart, names: list[str], hosts: list[Body]) -> list[Body]:
@@ -176,7 +200,9 @@ def _resolved(entry: _Entry, mechanism: Mechanism) -> list[dict[str, object]]:
     if isinstance(entry.keys.file, str):
         return [dict(entry.keys)]
     return [
-        dict(entry.keys) | {"file": None, "body": None, "name": name} for name in entry.found if name in mechanism.parts
+        dict(entry.keys) | dict.fromkeys(("file", "body", "scale", "offset")) | {"name": name}
+        for name in entry.found
+        if name in mechanism.parts
     ]
 
 
@@ -186,11 +212,12 @@ def _advice(layout: Layout, mechanism: Mechanism, result: CheckResult) -> str:
     own = [body for body in map(mechanism.body, pair.bodies) if body.name in mechanism.added or _replaces(body)]
     if not own:
         return layout.advice(result)
-    advice = own_body_advice(result)
-    if not pair.fit and result.verdict in (Verdict.INTERFERENCE, Verdict.DISENGAGED) and not pair.off_teeth:
-        frame = "about Z, with a tooth and the faces where they are in the file that gearcad writes for it"
-        return f"{advice} Make sure that {own[0].part.name} stands in the frame of the part that it replaces: {frame}."
-    return advice
+    if not pair.fit and any(warning.code == MISPLACED for warning in layout.sheet.warnings):
+        return "The warning above says what is likely wrong."
+    for body in own:
+        if body.fixed_to in pair.bodies and result.verdict == Verdict.INTERFERENCE:
+            return f"{own_body_advice(result)} If {body.part.name} holds the {body.fixed_to} too, use replaces."
+    return own_body_advice(result)
 
 
 def _replaces(body: Body) -> bool:

@@ -1,8 +1,12 @@
 """Triangles in space, as arrays (n, 3, 3) of their corners."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from gearcad.geometry.arrays import TINY, Points, cross, dot, norm
+from gearcad.geometry.arrays import TINY, Array, Indices, Mask, Points, cross, dot, norm
+
+_DIVISIONS = 10  # of a triangle, to see whether it comes near
 
 
 def sides(triangles: Points) -> Points:
@@ -15,6 +19,26 @@ def bisected(triangles: Points) -> Points:
     longest = norm(sides(triangles)).argmax(axis=1)
     a, b, c = (triangles[np.arange(len(triangles)), (longest + i) % 3] for i in range(3))
     return np.concatenate([np.stack([a, (a + b) / 2, c], axis=1), np.stack([(a + b) / 2, b, c], axis=1)])
+
+
+def mark_near(
+    is_near: Mask, triangles: Points, group: Indices, distance: Callable[[Points, float], Array], reach: float
+) -> None:
+    """Mark in `is_near` each group (n,) that has a triangle within `reach` of something.
+
+    `distance(points, limit)` measures points (k, 3) against that. Beyond `limit` it may give too little.
+    """
+    for _ in range(_DIVISIONS):
+        triangles, group = triangles[~is_near[group]], group[~is_near[group]]
+        if not len(group):
+            return
+        centers = triangles.mean(axis=1)
+        radii = norm(triangles - centers[:, None]).max(axis=1)
+        distances = distance(centers, reach + radii.max())
+        is_near[group[distances < reach]] = True
+        may_be_near = distances - radii < reach
+        triangles, group = bisected(triangles[may_be_near]), np.tile(group[may_be_near], 2)
+    is_near[group] = True
 
 
 def nearest_points(first: Points, second: Points) -> tuple[Points, Points]:

@@ -29,9 +29,14 @@ class Patterns(Rule):
 
 
 def matching(pattern: str, names: Iterable[str]) -> list[str]:
-    """The names that a pattern fits, in upper or lower case. A name also stands for its numbered copies."""
+    """The names that a pattern fits, in upper or lower case. A name fits its numbered copies, in any subassembly."""
     plain = pattern.casefold().replace("[", "[[]")
-    return [name for name in names if any(fnmatchcase(each.casefold(), plain) for each in (name, unnumbered(name)))]
+    return [name for name in names if any(fnmatchcase(each.casefold(), plain) for each in _forms(name))]
+
+
+def _forms(name: str) -> list[str]:
+    last = name.rpartition("/")[2]
+    return [name, unnumbered(name), last, unnumbered(last)]
 
 
 def unnumbered(name: str) -> str:
@@ -59,6 +64,10 @@ _REPLACES = Text(
     "The body or part that it stands in for. It is given in that part's own frame.", "wheel", _LONGEST_NAME
 )
 _BODY = Text("Which of the file's bodies to take, as a name or a pattern. By default all.", "housing", _LONGEST_NAME)
+_SCALE = Number("Factor on all its lengths, such as 25.4 for an STL file in inches.", 25.4, 1e-4, 1e4)
+_OFFSET = Number(
+    "Distance by which it is moved, after any `scale`.", [0, 0, 5], -1e7, 1e7, "mm", counts=(3,), single=False
+)
 
 
 class OwnBodyKeys(Keys):
@@ -67,6 +76,8 @@ class OwnBodyKeys(Keys):
     replaces: Annotated[str | None, _REPLACES] = None
     body: Annotated[str | None, _BODY] = None
     name: Annotated[str | None, Text("Its name. By default the file's stem.", "housing")] = None
+    scale: Annotated[float | None, _SCALE] = None
+    offset: Annotated[tuple[float, ...] | None, _OFFSET] = None
 
 
 class AllowKeys(Keys):

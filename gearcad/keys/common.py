@@ -8,7 +8,13 @@ from gearcad.keys.bodies import ALLOW, IGNORE, OWN_BODIES
 from gearcad.keys.rules import Keys, Number, Text
 
 _NAME = Text("Name of the output folder and its files. By default the design file's stem.", "reducer")
-_TOLERANCE = Number("Chord error of the meshes. By default module / 400.", 0.005, 1e-7, 100, "mm")
+_TOLERANCE = Number(
+    "Chord error of the meshes. By default module / 400; of a solid from a file, about 0.003 mm.",
+    0.005,
+    1e-7,
+    100,
+    "mm",
+)
 _DENSITY = Number("Density ρ, which gives each part's mass and moment of inertia.", 7850, 1, 30000, "kg/m³")
 
 

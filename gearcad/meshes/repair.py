@@ -6,17 +6,27 @@ facets are turned to face outward. A mesh that stays open is refused.
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import trimesh
 
 from gearcad.errors import DesignError
-from gearcad.geometry.arrays import Indices, Points, dot, norm, unit
+from gearcad.geometry.arrays import Array, Indices, Matrices, Points, dot, norm, transform, unit
 from gearcad.meshes.bodies import arrays, as_manifold
 
 _CRACK_WIDTH = 1e-5  # the widest crack that is closed, as a share of the mesh's diagonal
 _LEAST_VOLUME = 1e-9  # as a share of the diagonal cubed: a mesh with less is a sheet, not a body
 _COPLANAR = 1 - 1e-8  # the least cosine between the normals at the corners of a flat hole
+
+
+class RoughFaces(NamedTuple):
+    """The faces of a solid that are meshed more coarsely than the rest. They are sorted into classes of like error."""
+
+    triangles: Points  # (m, 3, 3), coarse ones that tell where the faces are
+    group: Indices  # (m,): the class of each
+    errors: Array  # of each class
+    margin: float  # how far those triangles may be from the faces
 
 
 @dataclass
@@ -28,9 +38,18 @@ class FileBody:
     faces: Indices  # (m, 3)
     tolerance: float = 0.0  # the chord error of the facets, if gearcad made them
     repairs: list[str] = field(default_factory=list)  # what was mended, in words for the user
-    # Where the body is farther than `fine_reach` from all others, its chord error may be this one.
-    coarse_tolerance: float = 0.0
-    fine_reach: float = np.inf
+    rough: RoughFaces | None = None  # the faces whose chord error is larger than `tolerance`
+
+    def moved(self, matrix: Matrices) -> "FileBody":
+        """The body at another place. The matrix (4, 4) may mirror and scale."""
+        growth = np.linalg.det(matrix)
+        scale, rough = float(abs(growth) ** (1 / 3)), self.rough
+        if rough:
+            rough = RoughFaces(
+                transform(matrix, rough.triangles), rough.group, scale * rough.errors, scale * rough.margin
+            )
+        faces = self.faces[:, ::-1] if growth < 0 else self.faces
+        return FileBody(self.name, transform(matrix, self.vertices), faces, scale * self.tolerance, self.repairs, rough)
 
 
 def closed(body: FileBody) -> FileBody:
@@ -65,17 +84,23 @@ def closed(body: FileBody) -> FileBody:
         edges = _open_edges(mesh)
         patches = _small_holes(mesh.vertices, edges)
         mesh = trimesh.Trimesh(mesh.vertices, np.concatenate([mesh.faces, patches]), process=False)
-        if not mesh.is_watertight or abs(mesh.volume) < _LEAST_VOLUME * mesh.scale**3:
+        if not mesh.is_watertight or abs(_volume(mesh)) < _LEAST_VOLUME * mesh.scale**3:
             fault = f"{len(edges)} open edges" if len(edges) else "edges that more than two facets share"
             raise DesignError(f"{body.name} is no closed body: it has {fault}. Export it again as a solid.")
         repairs.append(f"holes with {len(edges)} open edges in all were filled by {len(patches)} facets")
     if not mesh.is_winding_consistent:
         repairs.append("facets that faced the wrong way were turned")
         trimesh.repair.fix_winding(mesh)
-    if mesh.volume < 0:
+    if _volume(mesh) < 0:
         repairs.append("it was turned right side out")
         mesh.invert()
     return FileBody(body.name, np.array(mesh.vertices), np.array(mesh.faces), body.tolerance, repairs)
+
+
+def _volume(mesh: trimesh.Trimesh) -> float:
+    """trimesh's own also finds the center of mass, which is slow, and divides by a volume of zero."""
+    a, b, c = (mesh.vertices - mesh.vertices[0])[mesh.faces].swapaxes(0, 1)
+    return float(dot(a, np.cross(b, c)).sum() / 6)
 
 
 def _welded(mesh: trimesh.Trimesh, reach: float) -> trimesh.Trimesh:

@@ -5,7 +5,7 @@ Each body is checked as a triangle mesh, also if it is a solid. Lengths are in m
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from gearcad.errors import Change, DesignError, Infeasible
-from gearcad.geometry.arrays import Indices, Points
+from gearcad.geometry.arrays import Array, Indices, Points
 from gearcad.geometry.shape import Shape
 from gearcad.geometry.surface import ToothSurface
+from gearcad.geometry.triangles import mark_near
 from gearcad.model import Part, PartGeometry, Pitching
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.sources import FoundBody
@@ -23,7 +24,7 @@ from gearcad.parts.sources import FoundBody
 if TYPE_CHECKING:
     import trimesh
 
-    from gearcad.meshes.repair import FileBody
+    from gearcad.meshes.repair import FileBody, RoughFaces
 
 # Most mesh files hold seven digits, so a vertex is uncertain by this share of the largest coordinate.
 _FILE_PRECISION = 3e-7
@@ -36,9 +37,7 @@ class FilePart(Part):
     # The vertices (n, 3), and the vertex indices (m, 3) of each triangle.
     facets: tuple[Points, Indices] = field(default=(np.empty(0), np.empty(0)), repr=False)
     found: FoundBody | None = field(default=None, repr=False)  # where it came from
-    # Of a solid, only the faces within `fine_reach` of another body may be meshed to `tolerance`.
-    coarse_tolerance: float = field(default=0.0, repr=False)
-    fine_reach: float = field(default=np.inf, repr=False)
+    rough: RoughFaces | None = field(default=None, repr=False)
     replaced: Part | None = field(default=None, repr=False)
     teeth: Pitching | None = field(default=None, repr=False)  # if it replaces no part, and yet has teeth
     exact: ClassVar[bool] = False
@@ -61,8 +60,13 @@ class FilePart(Part):
     def pitching(self, tooth_row: int) -> Pitching | None:
         return self.teeth or super().pitching(tooth_row)
 
-    def added_error(self, gap: float) -> float:
-        return max(self.coarse_tolerance - self.tolerance, 0.0) if abs(gap) > self.fine_reach else 0.0
+    def added_error(self, distance: Callable[[Points, float], Array] | None, reach: float) -> float:
+        if not self.rough:
+            return 0.0
+        is_near = np.full(len(self.rough.errors), distance is None)
+        if distance:
+            mark_near(is_near, self.rough.triangles, self.rough.group, distance, reach + 2 * self.rough.margin)
+        return max(float(self.rough.errors[is_near].max(initial=0.0)) - self.tolerance, 0.0)
 
     @cached_property
     def geometry(self) -> PartGeometry:
@@ -92,7 +96,9 @@ class _FileGeometry(PartGeometry):
 def file_parts(sheet: DataSheet, found: Mapping[str, FoundBody], stand_still: bool = False) -> dict[str, FilePart]:
     """A part for each body that can be read, by the names given. The sheet warns of the others, and of repairs."""
     parts = {}
-    for (name, body), mesh in zip(found.items(), _meshes(tuple(found.values()), stand_still), strict=True):
+    for (name, body), mesh in zip(
+        found.items(), _meshes(tuple(found.values()), stand_still, _tolerance(sheet)), strict=True
+    ):
         where = f"{name} in {body.path.name}" if body.path else name
         if isinstance(mesh, str):
             sheet.warn("unread", f"{where} is not checked: {mesh}")
@@ -102,38 +108,37 @@ def file_parts(sheet: DataSheet, found: Mapping[str, FoundBody], stand_still: bo
         # Facets from a mesh file count as exact, except for the rounding of their coordinates.
         tolerance = max(mesh.tolerance, _FILE_PRECISION * float(np.abs(mesh.vertices).max()))
         values = {"file": body.path.name if body.path else "", "facets": len(mesh.faces)}
-        parts[name] = FilePart(
-            name,
-            Shape(None),
-            tolerance,
-            values,
-            facets=(mesh.vertices, mesh.faces),
-            found=body,
-            coarse_tolerance=mesh.coarse_tolerance,
-            fine_reach=mesh.fine_reach,
-        )
+        facets = mesh.vertices, mesh.faces
+        parts[name] = FilePart(name, Shape(None), tolerance, values, facets=facets, found=body, rough=mesh.rough)
     return parts
 
 
 def whole_part(sheet: DataSheet, name: str, body: FoundBody) -> FilePart:
     """The part of a body that the drive cannot do without. If that cannot be read, it is refused."""
-    (mesh,) = _meshes((body,), False)
+    (mesh,) = _meshes((body,), False, _tolerance(sheet))
     if isinstance(mesh, str):
         raise DesignError(f"{body.path or name}: {body.name or 'the body'} cannot be used: {mesh}")
     return file_parts(sheet, {name: body})[name]
 
 
 @lru_cache(4)
-def _meshes(found: tuple[FoundBody, ...], stand_still: bool) -> list[FileBody | str]:
+def _meshes(found: tuple[FoundBody, ...], stand_still: bool, tolerance: float | None) -> list[FileBody | str]:
     """For each body its mesh, or why it has none."""
     solids, made = [body.solid for body in found if body.solid], iter(list["FileBody | str"]())
     if solids:
         from gearcad.parts.solid_meshes import meshed
 
-        made = iter(meshed(solids, [body.mesh for body in found if body.mesh] if stand_still else None))
+        made = iter(meshed(solids, [body.mesh for body in found if body.mesh] if stand_still else None, tolerance))
     return [next(made) if body.solid else body.mesh or body.fault for body in found]
 
 
-def refuse_tolerance(tolerance: float | None) -> None:
-    if tolerance is not None:
-        raise Infeasible("tolerance", "does not apply to bodies from files", Change({"tolerance": None}))
+def _tolerance(sheet: DataSheet) -> float | None:
+    """A drive that gearcad makes resolves `tolerance` for its own meshes. In any other, it is that of the solids."""
+    return None if "tolerance" in sheet.resolved else sheet.keys.tolerance
+
+
+def refuse_tolerance(tolerance: float | None, found: Iterable[FoundBody]) -> None:
+    if tolerance is not None and not any(body.solid for body in found):
+        raise Infeasible(
+            "tolerance", "applies only to solids, and these bodies are meshes", Change({"tolerance": None})
+        )

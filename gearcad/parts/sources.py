@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gearcad.errors import DesignError
+from gearcad.geometry.arrays import Matrices
 
 if TYPE_CHECKING:
     from gearcad.meshes.repair import FileBody
@@ -26,6 +27,10 @@ class FoundBody:
     mesh: FileBody | None = None
     solid: PlacedSolid | None = None
     fault: str = ""  # why it has neither
+
+    def moved(self, matrix: Matrices) -> FoundBody:
+        solid = self.solid and self.solid._replace(matrix=matrix @ self.solid.matrix)
+        return replace(self, mesh=self.mesh and self.mesh.moved(matrix), solid=solid)
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,9 @@ def _reason(check: Record) -> str:
     if pair["verdict"] == "interference":
         return f"{first} and {second} overlap by {size} ({pair['overlap_volume']:.3g} mm³) {where}."
     if pair["verdict"] == "disengaged":
-        return f"{first} and {second} can slip a tooth without touching. Their least gap is {size}."
+        slip = f"can slip a tooth without touching, at input angle {pair['slip_angle']:.2f}°"
+        return f"{first} and {second} {slip}. Their least gap is {size}."
     if pair["verdict"] == "touching":
-        return f"{first} and {second} have no play: their least gap is {size}, {where}."
+        signed = length(pair["min_clearance"], pair["uncertainty"])
+        return f"{first} and {second} have no play: their least gap is {signed}, {where}."
     return f"The least gap is {size}, between {first} and {second} {where}."

@@ -10,13 +10,16 @@ from gearcad.report.record import Record
 
 _MOST_COLUMNS = 6  # With more parts than this, only those with teeth get a column on the data sheet.
 _SENTENCES = {"slide": "Fit {} to {}", "screw": "Screw {} to {}", "flex": "Spring {} into place at {}"}
+_OF_FILES = ("file", "facets")  # These have a table of their own.
 _AXES = "XYZ"
 
 
 def in_columns(record: Record) -> dict[str, Record]:
     """The values of the parts that get a column on the data sheet."""
-    parts = {name: part["values"] for name, part in record["parts"].items() if not is_from_user(part)}
-    if len(parts) > _MOST_COLUMNS and record["ends"]:
+    parts = {name: part["values"] for name, part in record["parts"].items()}
+    parts = {name: {key: values[key] for key in values if key not in _OF_FILES} for name, values in parts.items()}
+    parts = {name: values for name, values in parts.items() if values}
+    if len(parts) > _MOST_COLUMNS:
         return {name: values for name, values in parts.items() if "teeth" in values}
     return parts
 

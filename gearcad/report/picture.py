@@ -105,10 +105,10 @@ def _add_legend(figure: Figure, colors: dict[str, str], has_overlap: bool) -> No
 def _mark_worst_place(zone: Axes, place: tuple[float, float], result: CheckResult) -> None:
     """Circle the worst place, and label it with the size of the gap or the overlap."""
     pair = result.pairs[0]
-    kind = "overlap" if result.verdict == "interference" else "gap"
+    kind, sign = ("overlap", -1) if pair.overlap_volume else ("gap", 1)
     zone.plot(*place, "o", markersize=16, markerfacecolor="none", markeredgecolor=OVERLAP, markeredgewidth=2)
     zone.annotate(
-        f"{kind} {length(abs(pair.min_clearance), pair.uncertainty)}",
+        f"{kind} {length(sign * pair.min_clearance, pair.uncertainty)}",
         place,
         (0.97, 0.94),
         textcoords="axes fraction",

@@ -25,7 +25,7 @@ from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Face, TopoDS_Shape
 
-from gearcad.geometry.arrays import Array, Indices, Mask, Points, transform
+from gearcad.geometry.arrays import Array, Indices, Points, transform
 from gearcad.solids import kernel
 from gearcad.solids.bodies import parts_of
 from gearcad.solids.refinement import FaceMesh, refine
@@ -74,16 +74,16 @@ class Mesher:
         BRepBndLib.Add_s(solid, box, False)
         self.size = float(box.SquareExtent() ** 0.5)  # the diagonal of its box
 
-    def mesh(self, coarse: float, fine: float, is_fine: Mask) -> SolidMesh:
-        """A mesh with the chord error `fine` on the faces that `is_fine` marks, and `coarse` on the others."""
+    def mesh(self, errors: Array) -> SolidMesh:
+        """A mesh with a chord error for each face. There should be only a few different ones."""
         BRepTools.Clean_s(self._solid)
-        if is_fine.any():
+        for error in np.unique(errors)[:-1]:  # The finest come first, and the kernel keeps what is fine enough.
             some, builder = TopoDS_Compound(), BRep_Builder()
             builder.MakeCompound(some)
-            for i in np.flatnonzero(is_fine):
+            for i in np.flatnonzero(errors == error):
                 builder.Add(some, self._faces[i])
-            _span(some, fine / _OVERSHOOT)
-        _span(self._solid, coarse / _OVERSHOOT)  # The kernel keeps what is fine enough.
+            _span(some, error / _OVERSHOOT)
+        _span(self._solid, errors.max(initial=0) / _OVERSHOOT)
         meshes = [mesh for i, face in enumerate(self._faces) if (mesh := _face_mesh(face, i, self.is_curved[i]))]
         if not meshes:
             raise ArithmeticError("the CAD kernel can mesh none of its faces.")
@@ -94,9 +94,9 @@ class Mesher:
             np.concatenate([mesh.face for mesh in meshes]),
             np.concatenate([mesh.triangles + offset for mesh, offset in zip(meshes, offsets, strict=False)]),
         )
-        errors = _OVERSHOOT * refine(whole, self._surfaces, np.where(is_fine, fine, coarse) / _OVERSHOOT)
+        left = _OVERSHOOT * refine(whole, self._surfaces, errors / _OVERSHOOT)
         face = whole.face[whole.triangles[:, 0]]
-        return SolidMesh(whole.points, whole.triangles, face, errors, len(self._faces) - len(meshes))
+        return SolidMesh(whole.points, whole.triangles, face, left, len(self._faces) - len(meshes))
 
 
 def _span(shape: TopoDS_Shape, deflection: float) -> None:

@@ -7,6 +7,8 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,13 +34,14 @@ from gearcad.solids.bodies import parts_of
 from gearcad.solids.step import new_document, quiet
 
 LARGEST_FILE = 200_000_000  # bytes
-_Leaf = tuple[str, TopoDS_Shape, Matrices]
+_Leaf = tuple[str, TopoDS_Shape, Matrices, tuple[str, ...]]
 
 
 class PlacedSolid(NamedTuple):
     name: str  # empty if it has none
     solid: TopoDS_Shape  # in its own frame
     matrix: Matrices  # (4, 4), which may mirror
+    within: tuple[str, ...] = ()  # the names of the subassemblies that hold it, the outermost first
 
     @property
     def part(self) -> int:
@@ -78,7 +81,7 @@ def read_step(path: Path) -> list[PlacedSolid]:
             raise DesignError("is a damaged STEP file, or holds no shapes.")
     XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
     solids = _solids(leaf for root in roots for leaf in _leaves(root, np.eye(4), ""))
-    solids = _with_own_names(solids, reader)
+    solids = _told_apart(_with_own_names(solids, reader))
     parts = {solid.part for solid in solids}
     # The reader reports success when it has read only part of a file.
     if not reader.Reader().WS().ModelCheckList().IsEmpty(True):
@@ -105,47 +108,63 @@ def _with_own_names(solids: list[PlacedSolid], reader: STEPCAFControl_Reader) ->
     return [named(solid) for solid in solids]
 
 
+def _told_apart(solids: list[PlacedSolid]) -> list[PlacedSolid]:
+    """Solids of one name in different subassemblies get the names of those in front, from where they differ."""
+    holders = defaultdict(set)
+    for solid in solids:
+        holders[solid.name].add(solid.within)
+
+    def named(solid: PlacedSolid) -> PlacedSolid:
+        if len(holders[solid.name]) == 1 or not solid.name:
+            return solid
+        shared = len(list(takewhile(lambda names: len(set(names)) == 1, zip(*holders[solid.name], strict=False))))
+        return solid._replace(name="/".join(filter(None, (*solid.within[shared:], solid.name))))
+
+    return [named(solid) for solid in solids]
+
+
 def cadquery_solids(made: Any) -> list[PlacedSolid]:
     """The solids of a `Shape`, a `Workplane` or an `Assembly`."""
-    return _solids(_cadquery_leaves(made, np.eye(4), ""))
+    return _told_apart(_solids(_cadquery_leaves(made, np.eye(4), ())))
 
 
-def _cadquery_leaves(made: Any, place: Matrices, name: str) -> Iterator[_Leaf]:
+def _cadquery_leaves(made: Any, place: Matrices, names: tuple[str, ...]) -> Iterator[_Leaf]:
     if hasattr(made, "children") and hasattr(made, "loc"):
         # CadQuery gives a node with no name a random one.
-        own_name = "" if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", made.name) else made.name
+        is_named = not re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", made.name)
         for each in (made.obj, *made.children):
-            yield from _cadquery_leaves(each, place @ kernel.matrix(made.loc.wrapped), own_name or name)
+            yield from _cadquery_leaves(each, place @ kernel.matrix(made.loc.wrapped), names + (made.name,) * is_named)
     elif hasattr(made, "vals"):
         for each in made.vals():
-            yield from _cadquery_leaves(each, place, name)
+            yield from _cadquery_leaves(each, place, names)
     elif isinstance(shape := getattr(made, "wrapped", None), TopoDS_Shape):
-        yield name, shape, place
+        yield names[-1] if names else "", shape, place, names[:-1]
 
 
 def _solids(leaves: Iterable[_Leaf]) -> list[PlacedSolid]:
     """A part that has no solid is taken by its shells."""
     return [
-        PlacedSolid(name, solid.Located(TopLoc_Location()), place @ kernel.matrix(solid.Location()))
-        for name, shape, place in leaves
+        PlacedSolid(name, solid.Located(TopLoc_Location()), place @ kernel.matrix(solid.Location()), within)
+        for name, shape, place, within in leaves
         for solid in list(parts_of(shape, TopAbs_SOLID)) or list(parts_of(shape, TopAbs_SHELL))
     ]
 
 
-def _leaves(label: TDF_Label, place: Matrices, name: str) -> Iterator[_Leaf]:
-    """The name, the shape and the placement of each part under a node of the assembly tree."""
+def _leaves(label: TDF_Label, place: Matrices, name: str, within: tuple[str, ...] = ()) -> Iterator[_Leaf]:
+    """The name, the shape, the placement and the holders of each part under a node of the assembly tree."""
     if XCAFDoc_ShapeTool.IsAssembly_s(label):
         components = TDF_LabelSequence()
         XCAFDoc_ShapeTool.GetComponents_s(label, components)
         for component in components:
-            product = TDF_Label()
+            product, own_name, holders = TDF_Label(), _name(component), (*within, name or _name(label))
             XCAFDoc_ShapeTool.GetReferredShape_s(component, product)
-            own_name = _name(component)
             if not own_name and components.Length() == 1:  # an assembly that only wraps one part
-                own_name = _name(label)
-            yield from _leaves(product, place @ kernel.matrix(XCAFDoc_ShapeTool.GetLocation_s(component)), own_name)
+                own_name, holders = name or _name(label), within
+            yield from _leaves(
+                product, place @ kernel.matrix(XCAFDoc_ShapeTool.GetLocation_s(component)), own_name, holders
+            )
     else:
-        yield name or _name(label), XCAFDoc_ShapeTool.GetShape_s(label), place
+        yield name or _name(label), XCAFDoc_ShapeTool.GetShape_s(label), place, within
 
 
 def _name(label: TDF_Label) -> str:
@@ -157,4 +176,6 @@ def _name(label: TDF_Label) -> str:
 
 
 def _unless_made_up(name: str) -> str:
+    with suppress(UnicodeError):  # CadQuery encodes a name as UTF-8 twice
+        name = name.encode("latin-1").decode()
     return "" if re.fullmatch(r"\d*|SOLID|COMPOUND|NONE|NAUO\d*|(=>|Open CASCADE).*", name) else name

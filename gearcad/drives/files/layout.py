@@ -7,7 +7,8 @@ import numpy as np
 
 from gearcad.drives.exemptions import is_ignored
 from gearcad.drives.files.keys import PlacedBodiesKeys
-from gearcad.drives.layout import Layout, own_body_advice
+from gearcad.drives.layout import Layout
+from gearcad.drives.own_advice import own_body_advice
 from gearcad.errors import DesignError
 from gearcad.geometry.arrays import norm
 from gearcad.model import Body, Mechanism, Pair
@@ -23,7 +24,6 @@ _MODULES_ACROSS = 25  # the smallest body is taken to be this many modules acros
 
 
 def lay_out(keys: PlacedBodiesKeys, sheet: DataSheet) -> Layout:
-    refuse_tolerance(keys.tolerance)
     contents = [contents_of(file) for file in keys.files]
     sheet.resolved["files"] = [file if isinstance(file, str) else None for file in keys.files]
     for note in (note for each in contents for note in each.notes):
@@ -32,6 +32,7 @@ def lay_out(keys: PlacedBodiesKeys, sheet: DataSheet) -> Layout:
     found = dict(zip(distinct([name for name, _ in named]), (body for _, body in named), strict=True))
     wanted = {name: body for name, body in found.items() if not is_ignored(sheet, name)}
     ignored, where = tuple(name for name in found if name not in wanted), sheet.keys.name or "files"
+    refuse_tolerance(keys.tolerance, found.values())
     if not wanted:
         raise DesignError(f"{where}: ignore: leaves no body to be checked. Give narrower patterns.")
     if len(wanted) > MOST_BODIES:

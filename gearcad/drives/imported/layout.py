@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gearcad.clearance.result import CheckResult, Study, Verdict
+from gearcad.clearance.result import CheckResult, Contact, Study, Verdict
 from gearcad.drives.exemptions import chosen
 from gearcad.drives.imported.keys import FileKeys, ImportedKeys
-from gearcad.drives.layout import Layout, own_body_advice
+from gearcad.drives.layout import Layout
+from gearcad.drives.own_advice import own_body_advice
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.arrays import Points, frame_along, norm, rotation_about, translation, unit
 from gearcad.geometry.rounding import significant
@@ -44,11 +45,11 @@ class _FileGear:
 
 
 def lay_out(keys: ImportedKeys, sheet: DataSheet) -> Layout:
-    refuse_tolerance(keys.tolerance)
     pinion, wheel = (
         _gear(sheet, name, FileKeys.model_validate(getattr(keys, name)), teeth)
         for name, teeth in zip(("pinion", "wheel"), keys.teeth, strict=True)
     )
+    refuse_tolerance(keys.tolerance, [gear.part.found for gear in (pinion, wheel) if gear.part.found])
     module = _estimated_module(pinion, keys.teeth[0])
     move, distance = _spacing(keys, pinion, wheel, module)
     wheel = replace(wheel, move=wheel.move + move)
@@ -152,13 +153,10 @@ def _study(keys: ImportedKeys, meters: GapMeters, result: CheckResult) -> Study:
 def _advice(result: CheckResult) -> str:
     pair = result.pairs[0]
     if result.verdict == Verdict.DISENGAGED:
-        return "The teeth do not reach into each other. Check center_distance, origin and axial_offset."
-    if pair.off_teeth:
-        return (
-            "It is a face, a flange or a hub that meets the mate, and not the teeth. "
-            "axial_offset moves a gear along its axis."
-        )
-    if result.verdict == Verdict.INTERFERENCE and min(pair.gaps) < -pair.uncertainty:
+        return f"{own_body_advice(result)} Check center_distance, origin and axial_offset."
+    if pair.contact == Contact.FACE:
+        return f"{own_body_advice(result)} axial_offset moves a gear along its axis."
+    if pair.contact == Contact.FLANKS and result.verdict == Verdict.INTERFERENCE:
         return (
             "No phase clears them. Check teeth, origin, axis and center_distance; "
             "if those are right, the teeth must be thinner."

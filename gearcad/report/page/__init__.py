@@ -101,7 +101,8 @@ def _headline(check: Record | None) -> str:
     if not check:
         return ""
     what = "Overlap" if check["pairs"][0]["verdict"] in ("interference", "allowed") else "Least gap"
-    return f"{what} <b>{length(abs(check['min_clearance']), check['uncertainty'])}</b>"
+    size = abs(check["min_clearance"]) if what == "Overlap" else check["min_clearance"]
+    return f"{what} <b>{length(size, check['uncertainty'])}</b>"
 
 
 def _gap_plot(check: Record | None) -> list[Record]:

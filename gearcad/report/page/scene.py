@@ -76,10 +76,12 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
     uncertainty = result.uncertainty if result else 0
     skins = [_skin_entry(skin, shading.reach, uncertainty, packed, resolution) for skin in shading.skins]
     colors = part_colors(mechanism)
+    around = {body.part.name for body in mechanism.bodies if body.name in mechanism.added and not body.fixed_to}
     part_entries = [
         {
             "name": part.name,
             "color": colors[part.name],
+            "seeThrough": part.name in around,
             "vertices": packed.add(vertices, resolution),
             "faces": packed.add(faces),
         }

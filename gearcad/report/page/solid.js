@@ -27,8 +27,9 @@ function solidView(holder, scene, state, size) {
     group.matrixAutoUpdate = false;
     // Pushed back a little, so that the colors lie on top. Where a body is cut, its inside shows as one flat tone.
     const behind = { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 };
+    const glass = body.part.seeThrough ? { transparent: true, opacity: 0.3, depthWrite: false } : {};
     group.add(
-      new THREE.Mesh(shared.get(body.part), new THREE.MeshPhongMaterial({ color, flatShading: true, shininess: 25, ...behind })),
+      new THREE.Mesh(shared.get(body.part), new THREE.MeshPhongMaterial({ color, flatShading: true, shininess: 25, ...behind, ...glass })),
       new THREE.Mesh(shared.get(body.part), new THREE.MeshBasicMaterial({ color: color.clone().multiplyScalar(0.8), side: THREE.BackSide, ...behind })),
     );
     group.children.forEach((mesh) => { mesh.frustumCulled = false; });
@@ -44,7 +45,7 @@ function solidView(holder, scene, state, size) {
   map.needsUpdate = true;
   const paint = new THREE.MeshBasicMaterial({ map, alphaTest: 0.5, side: THREE.DoubleSide });
   // An overlap lies inside the other body, so it is drawn through everything.
-  const through = new THREE.MeshBasicMaterial({ color: overlap, depthTest: false, side: THREE.DoubleSide });
+  const through = new THREE.MeshBasicMaterial({ color: overlap, depthTest: false, transparent: true, side: THREE.DoubleSide });
   let painted = [];
 
   function paintSkin(skin) {
@@ -96,7 +97,7 @@ function solidView(holder, scene, state, size) {
     update() {
       for (const [body, group] of groups) {
         group.visible = body.part.shown;
-        group.children[1].visible = state.cut;
+        group.children[1].visible = state.cut && !body.part.seeThrough;
         group.matrix.set(...poseOf(body, state.pose), 0, 0, 0, 1);
         group.matrixWorldNeedsUpdate = true;
         if (body.bend) shared.get(body.part).attributes.position.copyArray(posed(scene, body, state.pose).own).needsUpdate = true;
