@@ -186,7 +186,9 @@ def packed(member, megabytes):
 
 
 def many_cubes(path):
-    trimesh.util.concatenate([trimesh.creation.box().apply_translation((2 * i, 0, 0)) for i in range(101)]).export(path)
+    trimesh.util.concatenate([trimesh.creation.box().apply_translation((2 * i, 0, 0)) for i in range(1001)]).export(
+        path
+    )
 
 
 @pytest.mark.parametrize(
@@ -198,7 +200,7 @@ def many_cubes(path):
         ("a.step", sparse(b"ISO-10303-21;", 3 * 10**9), "200 MB"),
         ("a.stl", sparse(bytes(80) + (60_000_000).to_bytes(4, "little"), 84 + 3 * 10**9), "2,000,000"),
         ("a.3mf", packed("3D/3dmodel.model", 801), "2,000,000"),
-        ("a.stl", many_cubes, "at most 100"),
+        ("a.stl", many_cubes, "at most 1000"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

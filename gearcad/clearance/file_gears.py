@@ -110,9 +110,7 @@ class FileGears:
             placed = body.to_world(points, 0.0)
             return np.min([mesh.distance(mate.to_own(placed, 0.0), reach=module) for mate, mesh in mates], axis=0)
 
-        mesh = meters[0].meshes[side]
-        chord_error = mesh.tolerance + body.part.added_error(None, 0.0)
-        return odd_facets(mesh, chord_error, pitching, module, self._most_scatter, to_mates)
+        return odd_facets(meters[0].meshes[side], pitching, module, self._most_scatter, to_mates)
 
     def _whole(self, meter: MeshGapMeter) -> Passage:
         allowed = self._meters.mechanism.allowed_overlap(meter.bodies[0].name, meter.bodies[1].name)

@@ -36,13 +36,12 @@ class OddFacets:
 
 def odd_facets(
     mesh: Facets,
-    chord_error: float,
     pitching: Pitching,
     module: float,
     most_scatter: float,
     to_mates: Callable[[Points], Array],
 ) -> OddFacets:
-    """Teeth that agree within the `chord_error` of a solid's mesh are taken as equal.
+    """Teeth that agree within the chord error of a solid's mesh are taken as equal.
 
     `to_mates` gives the distances (n,) from points (n, 3) of the part to its mates, as they stand in one pose.
     """
@@ -73,10 +72,10 @@ def odd_facets(
     deviations, of_teeth = deviation(points, typical), np.zeros(repeat.count)
     np.maximum.at(of_teeth, tooth(points[is_near]), deviations[is_near])
     limit = np.clip(_SCATTER_MARGIN * np.median(of_teeth), LEAST_SCATTER * module, most_scatter * module)
-    limit = np.maximum(limit, chord_error)
+    limit = np.maximum(limit, mesh.tolerance)
     is_odd = deviations > limit
     odd_teeth = len(np.unique(tooth(points[is_odd & is_near])))
-    scatter = max(float(deviations[is_near & ~is_odd].max(initial=0.0)) - chord_error, 0.0)
+    scatter = max(float(deviations[is_near & ~is_odd].max(initial=0.0)) - mesh.tolerance, 0.0)
 
     damaged = np.flatnonzero(of_teeth > _PLAIN * module)
 

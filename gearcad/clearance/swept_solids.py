@@ -52,7 +52,7 @@ class SweptSolid:
     @cached_property
     def facets(self) -> Facets:
         """A mesh of the solid, in the frame of the axis. That of a ragged section is made coarser."""
-        outline, thinning, chord_error = self._outline, 0.0, max(self._mesh_tolerance / 2, self._error)
+        outline, thinning, chord_error = self._outline, 0.0, max(self._mesh_tolerance / 4, self._error)
         while 2 * outline.num_vert() * (segments := circle_segments(outline.bounds()[2], chord_error)) > _MOST_FACETS:
             if segments == circle_segments(outline.bounds()[2], np.inf):
                 break

@@ -30,6 +30,7 @@ _SEVERITY = [  # the worst first
     *(Verdict.TOUCHING, Verdict.CLEAR, Verdict.ALLOWED),
 ]
 _FAR_APART = 3.0  # modules
+_NOTABLE = 0.02  # millimeters
 _ROUGH_MATTERS = 50  # The rough faces near a gap are sought out if it is under so many times their error.
 
 
@@ -74,6 +75,8 @@ def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
     results += [result for result in unlisted if result.verdict != Verdict.CLEAR]
     advance(1 / (len(groups) + 2))
 
+    warnings += _in_doubt(mechanism, results)
+
     def counts(result: PairResult) -> bool:
         is_fault = result.verdict in (Verdict.INTERFERENCE, Verdict.INCOMPLETE)
         return is_fault or not (result.fit or result.verdict == Verdict.ALLOWED)
@@ -86,6 +89,20 @@ def _check(meters: GapMeters, advance: Callable[[float], None]) -> CheckResult:
     degrees = tuple(np.degrees(meters.angles()).tolist())
     result = CheckResult(verdict, worst.min_clearance, worst.uncertainty, degrees, tuple(results))
     return replace(result, unchecked=mechanism.unread, study=Study(warnings=list(dict.fromkeys(warnings))))
+
+
+def _in_doubt(mechanism: Mechanism, results: Iterable[PairResult]) -> list[Notice]:
+    """A warning about solids of the user's that count as touching, though their meshes overlap by a notable depth."""
+    doubtful = [
+        " and ".join(result.bodies)
+        for result in results
+        if result.verdict == Verdict.TOUCHING
+        and result.min_clearance < -_NOTABLE
+        and any(not part.exact and part.has_solid for part in (mechanism.body(name).part for name in result.bodies))
+    ]
+    problem = f"may overlap by more than {_NOTABLE:g} mm, but their meshes are too coarse to tell"
+    cure = "Check fewer bodies at a time, or give a finer tolerance"
+    return [Notice("in_doubt", f"{'; '.join(doubtful[:5])} {problem}. {cure}.")] if doubtful else []
 
 
 def _check_gears(meters: GapMeters, pairs: Sequence[Pair], angles: Array, warnings: list[Notice]) -> list[PairResult]:

@@ -63,7 +63,7 @@ def read_3mf(path: Path) -> tuple[list[FileBody], list[tuple[str, str]], list[st
     """
     from gearcad.meshes.three_mf import Role, read_items
 
-    items = read_items(path, MOST_FACETS * _TEXT_BYTES_PER_FACET)
+    items = read_items(path, lambda size: _check_facet_count(size / _TEXT_BYTES_PER_FACET))
     _check_facet_count(sum(len(volume.faces) for item in items for volume in item))
     bodies, faults, helpers = [], [], []
     for item in items:

@@ -8,7 +8,7 @@ PrusaSlicer by runs of its triangles. Each error message continues a sentence th
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from pathlib import Path
@@ -47,11 +47,11 @@ class Volume:
     role: Role = Role.BODY
 
 
-def read_items(path: Path, most_bytes: float) -> list[list[Volume]]:
-    """The volumes of each item that the file places."""
+def read_items(path: Path, check_size: Callable[[int], None]) -> list[list[Volume]]:
+    """The volumes of each item that the file places. `check_size` is first told how many bytes would be unpacked."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return _Package(archive, most_bytes).items()
+            return _Package(archive, check_size).items()
     except DesignError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, ValueError, LookupError, TypeError) as error:
@@ -61,11 +61,10 @@ def read_items(path: Path, most_bytes: float) -> list[list[Volume]]:
 
 
 class _Package:
-    def __init__(self, archive: zipfile.ZipFile, most_bytes: float) -> None:
+    def __init__(self, archive: zipfile.ZipFile, check_size: Callable[[int], None]) -> None:
         self._archive, self._entries = archive, {entry.filename.lower(): entry for entry in archive.infolist()}
         read = (entry for name, entry in self._entries.items() if name.endswith((".model", ".rels", ".config")))
-        if sum(entry.file_size for entry in read) > most_bytes:
-            raise DesignError(f"unpacks to more than {most_bytes / 1e6:.0f} MB. Export it with a coarser tolerance.")
+        check_size(sum(entry.file_size for entry in read))
         self._trees: dict[str, Element] = {}
         self._objects: dict[str, dict[str, Element]] = {}
         self._meshes: dict[Element, tuple[Points, Indices]] = {}

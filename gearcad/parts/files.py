@@ -6,7 +6,7 @@ Each body is checked as a triangle mesh, also if it is a solid. Lengths are in m
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # Most mesh files hold seven digits, so a vertex is uncertain by this share of the largest coordinate.
 _FILE_PRECISION = 3e-7
+_USUAL_ERROR = 0.01  # about the chord error of a solid with many curved faces
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +119,8 @@ def whole_part(sheet: DataSheet, name: str, body: FoundBody) -> FilePart:
     (mesh,) = _meshes((body,), False, _tolerance(sheet))
     if isinstance(mesh, str):
         raise DesignError(f"{body.path or name}: {body.name or 'the body'} cannot be used: {mesh}")
-    return file_parts(sheet, {name: body})[name]
+    part = file_parts(sheet, {name: body})[name]
+    return replace(part, tolerance=part.tolerance + part.added_error(None, 0.0), rough=None)  # all its teeth come near
 
 
 @lru_cache(4)
@@ -133,8 +135,9 @@ def _meshes(found: tuple[FoundBody, ...], stand_still: bool, tolerance: float | 
 
 
 def _tolerance(sheet: DataSheet) -> float | None:
-    """A drive that gearcad makes resolves `tolerance` for its own meshes. In any other, it is that of the solids."""
-    return None if "tolerance" in sheet.resolved else sheet.keys.tolerance
+    """In a drive that gearcad makes, `tolerance` is first that of its own meshes. It then never coarsens a solid."""
+    given = sheet.keys.tolerance
+    return None if given and given > _USUAL_ERROR and "tolerance" in sheet.resolved else given
 
 
 def refuse_tolerance(tolerance: float | None, found: Iterable[FoundBody]) -> None:

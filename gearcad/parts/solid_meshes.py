@@ -70,11 +70,15 @@ class _Solid:
         assert self.body
         wanted = np.where(self.is_near, self._fine * np.where(self.is_ruled, ruled_easing, easing), np.inf)
         errors = self.coarse.errors
-        if (errors > wanted).any():
+        wanted = np.minimum(wanted, self._coarse_error)
+        # The kernel may fail to join faces of different errors, or fail at one error alone.
+        alike = np.full(len(wanted), wanted[self.is_near].max(initial=0.0))
+        for trial in (wanted, alike, 1.5 * alike) if (errors > wanted)[self.is_near].any() else ():
             with suppress(DesignError, ArithmeticError):
-                mesh, body = _closed_mesh(self._mesher, np.minimum(wanted, self._coarse_error))
+                mesh, body = _closed_mesh(self._mesher, trial)
                 if mesh.skipped <= self.coarse.skipped:
                     self.body, errors = body, mesh.errors
+                    break
         is_rough = errors > _CLASS_WIDTH * self._fine * ruled_easing
         self.body = replace(self.body, tolerance=float(errors[~is_rough].max(initial=0.0)))
         if (chosen := is_rough[self.coarse.face]).any():

@@ -80,7 +80,7 @@ class Mesher:
         for error in np.unique(errors)[:-1]:  # The finest come first, and the kernel keeps what is fine enough.
             some, builder = TopoDS_Compound(), BRep_Builder()
             builder.MakeCompound(some)
-            for i in np.flatnonzero(errors == error):
+            for i in np.flatnonzero(errors <= error):  # with the finer ones, whose edges it must follow
                 builder.Add(some, self._faces[i])
             _span(some, error / _OVERSHOOT)
         _span(self._solid, errors.max(initial=0) / _OVERSHOOT)
