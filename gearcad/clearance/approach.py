@@ -25,12 +25,10 @@ from gearcad.geometry.arrays import Array, Indices, Mask, Matrices, Points, dot,
 from gearcad.geometry.triangles import nearest_points
 
 _PLANE_POSES, _FLAT = 6, 1e-9  # A motion is plane if, in so many poses, it leaves a plane by less than this share.
+_TRAVEL_WEIGHT = 0.4  # Sliding loosens a bound less than the size of a box does.
 _BATCH = 8_000  # cells that are tested at a time
-_SETTLING = (
-    0.15,
-    0.4,
-    0.7,
-)  # the shares of its cells at which a search starts to settle for less, has, and takes any gap
+# The shares of its cells at which a search starts to settle for less, has done so, and takes any gap.
+_SETTLING = 0.5, 0.65, 0.8
 _TOUCH = 1 / 8  # Sets that come within this share of the precision are taken to meet.
 _ACCELERATION_POSES = 128  # The greatest acceleration is that in so many poses,
 _ACCELERATION_MARGIN = 1.25  # times this.
@@ -52,7 +50,7 @@ class Course:
     precision: float
     wanted: float = np.inf  # Only a distance under this is looked for.
     floor: float = 0.0  # The distance is known to be no less than this.
-    most_cells: int = 3_000_000  # The search gives up after so many.
+    most_cells: int = 12_000_000  # The search gives up after so many.
     clear: float = 0.0  # A long search settles for proving this distance, and in the end for any at all.
 
 
@@ -182,7 +180,7 @@ class _Search:
 
         # Each of the three is divided if it is about as much in the way of a tight bound as any.
         slack = np.where(is_leaf, -1.0, trees.slack[cells[:, :2]])[kept]
-        sizes = np.c_[slack, np.where(self._spans.length[cells[kept, 2]] > 0, travel[kept], -1.0)]
+        sizes = np.c_[slack, np.where(self._spans.length[cells[kept, 2]] > 0, _TRAVEL_WEIGHT * travel[kept], -1.0)]
         cells, splits = cells[kept], sizes >= sizes.max(axis=1, keepdims=True, initial=0) / 2
         for column, children in enumerate((trees.children, trees.children, self._spans.children)):
             cells[splits[:, column], column] = children(cells[splits[:, column], column])

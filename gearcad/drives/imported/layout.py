@@ -145,7 +145,7 @@ def _study(keys: ImportedKeys, meters: GapMeters, result: CheckResult) -> Study:
     mechanism = meters.mechanism
     larger = int(keys.teeth[1] >= keys.teeth[0])  # a worm's flank never leaves the mesh
     meter, ripple = meters.meshes(mechanism.pairs[0], USUAL), float(np.ptp(result.pairs[0].gaps))
-    ratio = estimated_contact_ratio(meter, larger, mechanism.cycle, mechanism.module, ripple)
+    ratio = estimated_contact_ratio(meter, larger, mechanism.cycle, mechanism.module, ripple + meter.uncertainty)
     cure = "That is an estimate from the facets, and counts relieved tips as not bearing."
     return Study({"contact_ratio": round(ratio, 2)}, warnings=low_contact_ratio(ratio, cure))
 
