@@ -10,7 +10,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from gearcad.clearance.facets import Facets, MeshGapMeter
+from gearcad.clearance.facets import Facets, MeshGapMeter, mean_thickness
 from gearcad.clearance.motion import RelativeMotion, Turn, motion_key, relative_motion
 from gearcad.clearance.outlines import filled_shape, swept_by_wave
 from gearcad.clearance.passages import Passage, read_passages
@@ -45,7 +45,10 @@ class SweptPair:
 
     @cached_property
     def closest(self) -> Measurement:
-        if overlap := self.meter.depth(0.0):
+        """The gap; or an overlap, whose depth and place are not sought if it is plain."""
+        if (thickness := mean_thickness(self.meter.overlap(0.0))) > self.meter.uncertainty:
+            return Measurement(np.empty(0), -thickness, 0.0, np.zeros(3), self.meter.uncertainty)
+        if thickness and (overlap := self.meter.depth(0.0)):
             return Measurement(np.empty(0), overlap[0], 0.0, overlap[1], self.meter.uncertainty)
         return read_passages([Passage(self.meter, (0.0, 0.0), self.meter.uncertainty / 8, may_be_inside=False)])[0]
 

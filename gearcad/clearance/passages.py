@@ -74,7 +74,15 @@ class Passage:
 
 
 def read_passages(passages: Sequence[Passage]) -> list[Measurement]:
-    approaches = closest_approaches([passage.course() for passage in passages])
+    # Surfaces that never meet may yet lie one inside the other, so the bodies are intersected at the start.
+    at_start = [each.may_be_inside and not each.meter.overlap(each.span[0]).is_empty() for each in passages]
+    searched = iter(
+        closest_approaches([each.course() for each, meets in zip(passages, at_start, strict=True) if not meets])
+    )
+    approaches = [
+        Approach(0.0, 0.0, each.span[0], np.zeros(3)) if meets else next(searched)
+        for each, meets in zip(passages, at_start, strict=True)
+    ]
     found = [_measurement(*each) for each in zip(passages, approaches, strict=True)]
     meeting = [i for i, each in enumerate(passages) if approaches[i].distance == 0 and each.span[0] < each.span[1]]
     shrinks = {i: _FIRST_SHRINK * passages[i].meter.uncertainty / 2 for i in meeting}
@@ -101,10 +109,10 @@ def _measurement(passage: Passage, approach: Approach) -> Measurement:
     else:
         place = meter.bodies[0].to_world(approach.point, approach.angle)
         found = Measurement(np.empty(0), approach.distance, approach.angle, place, meter.uncertainty)
-    if found.least == 0 or (passage.may_be_inside and not meter.overlap(found.angle).is_empty()):
+    if found.least == 0:
         return deepest(meter, found, passage.span, passage.precision)
     if found.least < np.inf and found.least - approach.bound > 2 * passage.precision:  # It was not searched closely.
-        (gap,), (place,) = meter.near_points(found.place[None], np.array([found.angle]), rounds=4)
+        (gap,), (place,) = meter.near_points(found.place[None], np.array([found.angle]), rounds=2)
         found = replace(found, least=float(gap), place=place) if gap < found.least else found
     doubt = found.least - approach.bound if found.least < np.inf else 0.0
     return replace(found, uncertainty=meter.uncertainty + max(doubt, passage.precision), is_proved=approach.bound > 0)

@@ -24,10 +24,9 @@ _COARSE, _FINE = 700, 25_000  # A chord error is a solid's diagonal over one of 
 _LEAST_FINE, _MOST_FINE = 0.0005, 0.003  # and a fine one is within these limits.
 # The forms in which a solid is tried, the quickest first. Coarse edges can cross where a face is narrow.
 _ATTEMPTS = (as_it_is, _COARSE), (as_revolved, _COARSE), (as_it_is, 8 * _COARSE), (as_splines, 2 * _COARSE)
-_RULED_FACETS, _ALL_FACETS = (
-    40_000,
-    80_000,
-)  # that the fine faces of all solids may add: those that bend one way, and all
+# The facets that the fine faces of all solids may add: if the solids stand still, and if they move.
+_STILL_FACETS, _MOVING_FACETS = 36_000, 80_000
+_RULED_SHARE = 0.5  # of those, for faces that bend one way
 _MOST_FACETS = 1_500_000  # likewise, with a `tolerance`
 _EASINGS = 1.2 ** np.arange(50)  # the factors on the fine errors that are tried
 _FEW_FACETS = 3000  # A solid that takes no more than so many more is fine all over.
@@ -125,8 +124,9 @@ def meshed(
             problem = f"would take too many facets on these solids; it must be at least {least:g} mm"
             raise Infeasible("tolerance", problem, Change({"tolerance": least}))
     else:
-        ruled_easing = least_easing(lambda each: facets(each, True) <= _RULED_FACETS)
-        left = _ALL_FACETS - facets(ruled_easing, True)
+        most = _MOVING_FACETS if neighbors is None else _STILL_FACETS
+        ruled_easing = least_easing(lambda each: facets(each, True) <= _RULED_SHARE * most)
+        left = most - facets(ruled_easing, True)
         easing = max(least_easing(lambda each: facets(each, False) <= left), ruled_easing)
     for part in sound:
         part.refine(ruled_easing, easing)
