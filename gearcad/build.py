@@ -12,7 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gearcad.clearance.result import CheckResult
+from gearcad.clearance.result import CheckResult, Study
 from gearcad.drives.layout import Layout
 from gearcad.errors import DesignError
 from gearcad.formats.csv_out import as_csv
@@ -67,6 +67,9 @@ def run_check(
     result = check_mechanism(mechanism, lambda share: advance("Checking", share), layout.study, meters)
     if mechanism.output:
         result = replace(result, assembly=plan_assembly(mechanism.without_added(), meters, result))
+    if layout.load:
+        advance("Loading", 0)
+        result = _under_load(layout, meters, result)
     worst = result.pairs[0]
     if result.verdict == "clear":
         return result, meters
@@ -81,6 +84,25 @@ def run_check(
     else:
         advice = layout.advice(result)
     return replace(result, advice=advice), meters
+
+
+def _under_load(layout: Layout, meters: GapMeters, result: CheckResult) -> CheckResult:
+    """The result with the figures under load; or with a warning, if these teeth cannot be loaded."""
+    from gearcad.loading.analysis import analyze
+
+    assert layout.load
+    mechanism = layout.mechanism.as_assembled.without_added()
+    gears = {name for pair in mechanism.pairs if not pair.fit for name in (pair.first, pair.second)}
+    teeth = [pair for pair in result.pairs if not pair.fit and gears.issuperset(pair.bodies)]
+    if not all(mechanism.body(name).part.exact for name in gears):
+        reason = "a gear from a file has no exact flanks"
+    elif any(pair.verdict not in ("clear", "touching") for pair in teeth):
+        reason = "the teeth do not run without load"
+    else:
+        load, study = analyze(mechanism, meters, layout.load, layout.loaded_study)
+        return replace(result, load=load, study=result.study + study)
+    warning = Notice("no_load_figures", f"There are no figures under load, since {reason}.")
+    return replace(result, study=result.study + Study(warnings=[warning]))
 
 
 def write_page(layout: Layout, directory: Path, advance: Advance) -> tuple[Path, Record]:
@@ -109,6 +131,8 @@ def write_build(
             notes.append(Notice("no_step", f"No STEP file holds what was read as facets: {', '.join(meshes)}."))
         if len(meshes) < len(layout.parts):
             wait_for_step_files = steps.start(name, mechanism)
+    if layout.load and not check:
+        notes.append(Notice("no_load_figures", "The figures under load come with the check, which was left out."))
     if file_name(name) != name:
         notes.append(Notice("name", f"The files are named {file_name(name)}, which any system can hold."))
 
@@ -160,6 +184,8 @@ def _add_pictures(output: _Output, name: str, mechanism: Mechanism, result: Chec
         output.add("section", "section.png", axial_picture(name, mechanism))
     if result and result.study.plots:
         output.add("plots", "plots.png", plots_picture(result.study.plots))
+    if result and result.load:
+        output.add("load_plots", "load.png", plots_picture(result.load.plots))
 
 
 class _Output:

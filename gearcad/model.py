@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 Values = dict[str, Any]
 """Entries of a data sheet, by name: numbers, lists of numbers, or words."""
 
+POSE_STEPS = 12  # the report lists poses at so many equal steps through the cycle
+
 _MOST_CACHED_FACETS = 500_000  # a larger mesh is not kept in memory, but made again when needed
 _COARSENING_FACTOR = 1.5  # the step by which a tolerance grows until the mesh is small enough
 _EDGES_PER_CUP_LENGTH = 12  # a flexspline's mesh is divided this finely before it is bent

@@ -1,102 +1,93 @@
-"""Deflection of a flexspline under torque, by the linear theory of thin rings and tubes.
+"""What the loaded contact tells of a harmonic drive: how its cup deforms, and whether the tips collide on entry.
 
-The toothed rim is a ring that does not stretch. It rests on the wave generator as on radial springs
-that can only push. Both waves carry the same load, so only half of the ring is modeled, as a row of
-nodes. This model of the drive is gearcad's own. Units are newtons, millimeters and radians.
-
-    φ     angle from the major axis       w, v   radial (outward) and tangential displacement
-    r     radius of the neutral line      t      wall thickness
-    E I   bending stiffness of the ring   n      order of a harmonic: 2, 4, 6, ...
+Angles are counted from the major axis, and teeth enter ahead of it. Distances are from the open end of the cup. Tips
+that pass each other carry no load in the model, so their gap can fall below zero.
 """
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
-from gearcad.geometry.arrays import Array
-from gearcad.geometry.bending import Wave
-from gearcad.profiles.waves import curvature_change
+from gearcad.analysis.harmonic import gap_map
+from gearcad.clearance.result import Plot, Study
+from gearcad.geometry.arrays import Array, xy
+from gearcad.loading.cycle import BeyondLinearRange, Cycle, Pilot, require_linear
+from gearcad.loading.equilibrium import NoEquilibrium
+from gearcad.loading.pose import solve_among
+from gearcad.model import Notice, Values
 
-_STIFFEST_PLASTIC = 5000  # Elastic modulus in MPa. Filled plastics are stiffer and bear less strain.
-_PLASTIC_STRAIN, _STEEL_STRAIN = 0.01, 0.0024  # See `endurable_strain`.
-_MOST_ITERATIONS = 200  # Limit of the search for the nodes that rest on the generator.
-NODES = 180  # Number of nodes on half of the ring.
-NODE_ANGLES = (np.arange(NODES) + 0.5) * np.pi / NODES - np.pi / 2  # The angle φ of each node.
-ORDERS = np.arange(2, NODES, 2)  # The orders n.
-LOAD_ZONE = np.radians(30)  # The tooth load falls to zero, as a cosine, this far from the load angle.
-
-
-def rim_bending_strain(wave: Wave, wall: float) -> float:
-    """The greatest bending strain of the rim without load, ε = Δκ t / 2.
-
-    Δκ is the change of curvature. It is greatest at the open end, since the cup bends as a cone.
-    """
-    curvature = abs(curvature_change(wave.harmonics, np.linspace(0, np.pi / 2, 181))).max() / wave.neutral_radius**2
-    return float(wall / 2 * curvature * wave.diaphragm / (wave.diaphragm - wave.middle))
+_PRECISION = 0.02  # of the collision torque
+_MOST_STEPS = 10
+_GREATEST_STEP = 2.5  # times the torque, from one trial to the next
 
 
-def endurable_strain(elastic_modulus: float) -> float:
-    """An estimate of the strain that a flexspline endures without limit in reversed bending.
-
-    It equals about 500 MPa in a quenched and tempered steel, and 20 MPa in a nylon with E = 2000 MPa.
-    """
-    return _PLASTIC_STRAIN if elastic_modulus < _STIFFEST_PLASTIC else _STEEL_STRAIN
-
-
-def tube_twist(torque: float, length: float, radius: float, wall: float, shear_modulus: float) -> float:
-    """The twist T L / (G 2π r³ t) of a thin tube (Bredt's formula).
-
-    T is the torque, L the length and G the shear modulus.
-    """
-    return torque * length / (shear_modulus * 2 * np.pi * radius**3 * wall)
-
-
-@dataclass(frozen=True)
-class Ring:
-    """A ring that does not stretch, under loads that are the same on both of its halves."""
-
-    radius: float
-    stiffness: float  # Bending stiffness E I, in N·mm².
-
-    def compliance(self) -> Array:
-        """The matrix (NODES, NODES) of w at each node for a unit radial force at each node.
-
-        A radial line load q_n cos nφ gives w = q_n r⁴ cos nφ / (E I (n² - 1)²). This follows from
-        the bending equation of a thin ring (Timoshenko and Gere, Theory of Elastic Stability).
-        """
-        influence = np.cos((NODE_ANGLES - NODE_ANGLES[0])[:, None] * ORDERS) @ (1.0 / (ORDERS**2 - 1) ** 2)
-        node_distance = abs(np.arange(NODES)[:, None] - np.arange(NODES))
-        return influence[node_distance] * 2 * self.radius**3 / (np.pi * self.stiffness)
-
-    def deflection(self, radial: Array, tangential: Array, springs: Array, pulling: bool = False) -> Array:
-        """The displacement w under radial and tangential forces, on springs of the given stiffness.
-
-        All arrays are (NODES,). A spring acts only where w < 0, unless `pulling` is set. The cup
-        takes up the mean of the tangential forces. Since dv/dφ = -w, the remainder does the same
-        work as a radial load that equals its running sum.
-        """
-        unbalanced = tangential - tangential.mean()
-        compliance = self.compliance()
-        unsupported_w = compliance @ (radial + (np.cumsum(unbalanced) - unbalanced / 2) * np.pi / NODES)
-        supported = np.ones(NODES, dtype=bool)
-        for _ in range(_MOST_ITERATIONS):
-            w = np.linalg.solve(np.eye(NODES) + compliance * (springs * supported), unsupported_w)
-            if pulling or np.array_equal(supported, w < 0):
-                break
-            supported = w < 0
-        return w
+def study(cycle: Cycle) -> Study:
+    pilot, cup = cycle.pilot, cycle.pilot.pose.cup
+    assert cup
+    torque, amplitudes, wave = cycle.drivetrain.torque / 1000, pilot.pose.amplitudes[cup.member], cup.wave
+    w = cup.radial(amplitudes, np.linspace(0, np.pi, 180))
+    open_end, inner_end = (cup.twist(amplitudes, z) for z in (0.0, 2 * wave.middle))
+    values: Values = {
+        "cup_twist_angle": math.degrees(abs(inner_end) / wave.root_radius),
+        "tooth_skew_distance": abs(open_end - inner_end),
+        "generator_give_distance": float(-w.min()),
+        "rim_bulge_height": float(w.max()),
+    }
+    degrees = (np.degrees(np.angle(xy(pilot.strips.own_point[:, 0]))) + 90) % 180 - 90
+    entering = np.flatnonzero(pilot.strips.is_tip_to_tip & (degrees > 0))
+    values |= dict.fromkeys(("loaded_worst_gap", "loaded_worst_angle", "loaded_worst_distance", "collision_torque"))
+    warnings = []
+    if len(entering):
+        worst = entering[pilot.gaps_left[entering].argmin()]
+        gap, share = float(pilot.gaps_left[worst]), _colliding_share(pilot, entering)
+        values["loaded_worst_gap"], values["loaded_worst_angle"] = gap, float(degrees[worst])
+        values["loaded_worst_distance"] = float(pilot.strips.own_point[worst, 0, 2])
+        values["collision_torque"] = share and share * torque
+        if gap < 0:
+            message = (
+                f"Under {torque:g} N·m the tips collide on entry, by {-gap:.4f} mm and {degrees[worst]:.0f}° from "
+                "the major axis. Shorter teeth or a stiffer generator help."
+            )
+            warnings.append(Notice("collides_under_load", message))
+    return Study(values, [_gap_map(pilot, degrees, torque)], warnings)
 
 
-def tooth_forces(torque: float, radius: float, load_angle: float) -> Array:
-    """The tangential forces (NODES,) of one wave, which carries half of the torque.
+def _colliding_share(pilot: Pilot, entering: Array) -> float | None:
+    """The share of the torque at which entering tips first touch. None if the linear range ends before that."""
 
-    The generator turns toward growing φ.
-    """
-    zone_position = (NODE_ANGLES - load_angle) / LOAD_ZONE
-    share = np.where(abs(zone_position) < 1, np.cos(np.pi / 2 * zone_position), 0)
-    return -torque / (2 * radius) * share / share.sum()
+    def gap(share: float) -> float:
+        pose, gaps = solve_among(pilot.drivetrain, 0.0, pilot.strips, share)
+        if gaps[entering].min() > 0:
+            require_linear(pose)
+        return float(gaps[entering].min())
+
+    known = [(0.0, float(pilot.strips.gap[entering].min())), (1.0, float(pilot.gaps_left[entering].min()))]
+    if known[0][1] <= 0:
+        return 0.0
+    for _ in range(_MOST_STEPS):  # the secant method, kept within a bracket once there is one
+        low = max(each for each in known if each[1] > 0)
+        high = min((each for each in known if each[1] <= 0), default=None)
+        (x_0, y_0), (x_1, y_1) = known[-2:]
+        share = x_1 + y_1 * (x_1 - x_0) / (y_0 - y_1) if y_0 != y_1 else math.inf
+        if not low[0] < share < (high[0] if high else _GREATEST_STEP * low[0]):
+            share = (low[0] + high[0]) / 2 if high else _GREATEST_STEP * low[0]
+        if abs(share - x_1) < _PRECISION * share:
+            return share
+        try:
+            known.append((share, gap(share)))
+        except (BeyondLinearRange, NoEquilibrium):
+            return None
+    return share
 
 
-def harmonics_of(w: Array, count: int) -> Array:
-    """The complex coefficients c_n (count,) of w = Re Σ c_n e^(i n φ), from w (NODES,) at the nodes."""
-    return np.exp(-1j * ORDERS[:count, None] * NODE_ANGLES) @ w * 2 / NODES
+def _gap_map(pilot: Pilot, degrees: Array, torque: float) -> Plot:
+    """The least gap of each tooth of one wave, in each row. It is zero where the tooth bears."""
+    strips, section, rows = pilot.strips, pilot.drivetrain.meshes[0].section, pilot.grid.rows[0]
+    pitch, widest = 360 / section.repeat.count, pilot.grid.reach[0]
+    reach = round(90 / pitch)
+    gaps = np.full((rows, 2 * reach + 1), widest)
+    left = np.where(strips.is_tip_to_tip, pilot.gaps_left, np.maximum(pilot.gaps_left, 0))
+    np.minimum.at(gaps, ((strips.v * rows).astype(int), np.rint(degrees / pitch).astype(int) + reach), left)
+    distances = section.along((np.arange(rows) + 0.5) / rows)
+    angles = pitch * np.arange(-reach, reach + 1)
+    return gap_map(f"Gap map under {torque:g} N·m", angles, distances, gaps, pilot.drivetrain.mechanism.module)

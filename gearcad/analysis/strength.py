@@ -29,9 +29,9 @@ def contact_factor(pinion: Gear, working_angle: float, transverse: float, overla
     )
 
 
-def elasticity_factor(modulus: float, poisson_ratio: float) -> float:
-    """Z_E = √(E / (2π (1 - ν²))), for two gears with the same modulus E and Poisson's ratio ν."""
-    return math.sqrt(modulus / (2 * math.pi * (1 - poisson_ratio**2)))
+def elasticity_factor(first: float, second: float) -> float:
+    """Z_E = √(1 / (π (1 / E'_1 + 1 / E'_2))), from the moduli E' = E / (1 − ν²) of the two gears."""
+    return math.sqrt(1 / (math.pi * (1 / first + 1 / second)))
 
 
 def root_factors(gear: Gear, root_radius: float) -> tuple[float, float]:

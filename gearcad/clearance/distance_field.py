@@ -28,6 +28,7 @@ The constants are working values; the comment on each says what it must cover.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -71,6 +72,17 @@ _BATCH = 3000  # points at a time, so that their polynomials stay in the process
 _PARALLEL_QUERY = 20_000  # with more points than this, the k-d tree uses two threads
 
 
+@dataclass(frozen=True)
+class Feet:
+    """For n points, the nearest places on the teeth. All arrays are (n,)."""
+
+    distance: Array  # signed, to the tooth surface alone
+    tooth: Array  # counted from the first, and not wrapped around
+    patch: Indices
+    u: Array
+    v: Array
+
+
 class DistanceField:
     """Signed distances to one row of teeth and the blank behind it."""
 
@@ -84,7 +96,7 @@ class DistanceField:
         self.module = fitted.module
         # The pitches that a tooth winds through from one end of the face to the other.
         self.pitches_wound = self.repeat.pitches_wound(self.evaluator.tooth_trace)
-        self._outward = -1 if fitted.internal else 1  # the outward sense of S_u × S_v
+        self.outward = -1 if fitted.internal else 1  # the outward sense of S_u × S_v
         self._section = section
 
         # A patch may have no width in some bands. It has no normal there, so it gets no seeds.
@@ -149,7 +161,7 @@ class DistanceField:
     def estimate(self, points: Points) -> Array:
         """For points (n, 3), the distance in section (n,) to a few hundredths of a module."""
         check_deadline()
-        local, seed = self._nearest_seeds(points, 1)
+        local, seed, _ = self._nearest_seeds(points, 1)
         _, u, v = (each[seed] for each in self._seeds)
         derivatives = [each[seed] for each in self._seed_derivatives]
         band = self.evaluator.band(v)
@@ -169,35 +181,36 @@ class DistanceField:
         if len(points) > _BATCH:
             batches = (points[i : i + _BATCH] for i in range(0, len(points), _BATCH))
             return np.concatenate([self.distance(batch, in_section) for batch in batches])
-        distance = self._distance_to_teeth(points, 1)
+        distance = self.feet(points).distance
         recheck_depth = _RECHECK_DEPTH_IN_SECTION if in_section else _RECHECK_DEPTH
         deep = distance < -recheck_depth * self.module
         if deep.any():
-            distance[deep] = self._distance_to_teeth(points[deep], _RECHECK_SEEDS)
+            distance[deep] = self.feet(points[deep], _RECHECK_SEEDS).distance
         return self._limited_by_blank(points, distance, in_section)
 
     def nearest_parameters(self, points: Points) -> tuple[Array, Array]:
         """For points (n, 3), the u and v, each (n,), of the foot on the nearest seed's face."""
-        local, seed = self._nearest_seeds(points, 1)
+        local, seed, _ = self._nearest_seeds(points, 1)
         patch, u, v = (each[seed] for each in self._seeds)
         u, v, _, _ = self._project(local, patch, u, self.evaluator.band(v), v)
         return u, v
 
-    def _nearest_seeds(self, points: Points, count: int) -> tuple[Points, Indices]:
+    def _nearest_seeds(self, points: Points, count: int) -> tuple[Points, Indices, Array]:
         """Step 1: the `count` nearest seeds of each of the points (n, 3).
 
         Returns the points (n × count, 3), each moved by whole pitches to where its seed is on
-        the first tooth, and the indices (n × count,) of those seeds.
+        the first tooth; the indices (n × count,) of those seeds; and the teeth that they stand for.
         """
-        at_first_tooth = self.repeat.move(points, -np.round(self.repeat.position(points)))
+        pitches = np.round(self.repeat.position(points))
+        at_first_tooth = self.repeat.move(points, -pitches)
         workers = 2 if len(points) > _PARALLEL_QUERY else 1
         copy = self._tree.query(at_first_tooth, count, workers=workers)[1].ravel()
         local = self.repeat.move(np.repeat(at_first_tooth, count, axis=0), -self._copy_pitches[copy])
-        return local, self._copy_seed[copy]
+        return local, self._copy_seed[copy], np.repeat(pitches, count) + self._copy_pitches[copy]
 
-    def _distance_to_teeth(self, points: Points, seed_count: int) -> Array:
-        """Steps 1 to 3: the signed distance (n,) of points (n, 3) to the tooth surface alone."""
-        local, seed = self._nearest_seeds(points, seed_count)
+    def feet(self, points: Points, seed_count: int = 1) -> Feet:
+        """Steps 1 to 3: the places on the tooth surface that are nearest to points (n, 3)."""
+        local, seed, tooth = self._nearest_seeds(points, seed_count)
         patch, u, v = (each[seed] for each in self._seeds)
         band = self.evaluator.band(v)
         derivatives = [each[seed] for each in self._seed_derivatives]
@@ -205,11 +218,15 @@ class DistanceField:
         u, v, _, _ = self._newton_step(local, derivatives, u, band, v)
         u, v, distance, cosine = self._project(local, patch, u, band, v)
 
-        def try_face(selected: Mask, *start: Array) -> None:
-            """Project the selected points from `start` (as for `_project`), and keep the better."""
+        found = [each.copy() for each in (tooth, patch, u, v)]
+
+        def try_face(selected: Mask, teeth_on: Indices, patch: Indices, *start: Array) -> None:
+            """Project the selected points onto a patch, so many teeth on, from u, band and v. Keep the better."""
             if not selected.any():
                 return
-            _, _, new_distance, new_cosine = self._project(*(each[selected] for each in start))
+            teeth_on, patch = teeth_on[selected], patch[selected]
+            moved = self.repeat.move(local[selected], -teeth_on)
+            new_u, new_v, new_distance, new_cosine = self._project(moved, patch, *(each[selected] for each in start))
             gain = abs(distance[selected]) - abs(new_distance)
             # At an edge both faces are equally near. The one whose normal points more directly
             # at the point, or away from it, gives the right sign.
@@ -217,16 +234,18 @@ class DistanceField:
             better = np.where(tied, new_cosine > cosine[selected], gain > 0)
             distance[selected] = np.where(better, new_distance, distance[selected])
             cosine[selected] = np.where(better, new_cosine, cosine[selected])
+            for kept, new in zip(found, (tooth[selected] + teeth_on, patch, new_u, new_v), strict=True):
+                kept[selected] = np.where(better, new, kept[selected])
 
         # A nearer foot may lie past a border that is within this reach of the present foot.
         reach = abs(distance) + _SEED_SPACING_ALONG * self.module
         near_border = np.minimum(u, 1 - u) * norm(perpendicular_part(s_u, s_v)) < reach
         side = np.where(u > 0.5, 1, 0)  # 1 toward the next patch, 0 toward the one before
 
-        def across_border(band: Indices) -> tuple[Points, Indices, Array]:
-            """The points moved to the neighboring patch's tooth, that patch, and the border's u."""
-            tooth, neighbor = np.divmod(self._neighbors[side, patch, band], self.evaluator.patches)
-            return self.repeat.move(local, -tooth), neighbor, 1.0 - side
+        def across_border(band: Indices) -> tuple[Indices, Indices, Array]:
+            """How many teeth on the neighboring patch lies, that patch, and the border's u."""
+            teeth_on, neighbor = np.divmod(self._neighbors[side, patch, band], self.evaluator.patches)
+            return teeth_on, neighbor, 1.0 - side
 
         try_face(near_border, *across_border(band), band, v)
         if self.evaluator.bands > 1:  # also try the neighboring band, and the face diagonally across
@@ -236,11 +255,11 @@ class DistanceField:
             near_break = abs(v - break_v) * norm(s_v) < reach
             other_band = np.where(band > nearest_break, nearest_break, nearest_break + 1)
             has_width = self._has_width[patch, other_band]
-            try_face(near_break & has_width, local, patch, u, other_band, break_v)
+            try_face(near_break & has_width, 0 * patch, patch, u, other_band, break_v)
             try_face(near_break & near_border, *across_border(other_band), other_band, break_v)
 
-        by_seed = distance.reshape(-1, seed_count)
-        return by_seed[np.arange(len(by_seed)), abs(by_seed).argmin(axis=1)]
+        nearest = seed_count * np.arange(len(points)) + abs(distance).reshape(-1, seed_count).argmin(axis=1)
+        return Feet(distance[nearest], *(each[nearest] for each in found))
 
     def _project(
         self, points: Points, patch: Indices, u: Array, band: Indices, v: Array
@@ -299,7 +318,7 @@ class DistanceField:
     def _signed(self, offset: Points, normal: Points) -> tuple[Array, Array]:
         """The signed length (n,) of offsets (n, 3), and |cos| of their angle with the normal."""
         length = norm(offset)
-        height = self._outward * dot(offset, unit(normal))
+        height = self.outward * dot(offset, unit(normal))
         return np.copysign(length, height), abs(height) / np.maximum(length, _TINY)
 
     def _limited_by_blank(self, points: Points, distance: Array, in_section: bool) -> Array:

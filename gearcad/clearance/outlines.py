@@ -71,12 +71,24 @@ def filled_shape(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
         if isinstance(wall, list):
             corners += wall
         else:
-            corners += _tip_line(wall)
-    if not shape.blank and abs(corners[0][1] - corners[-1][1]) > _SAME:
-        corners += [(0, corners[-1][1]), (0, corners[0][1])]
+            corners += _line_along(wall, _outermost(wall, facing(wall)))
+    corners = _closed_on_axis(shape, corners)
     # A blank is closed by a flat face, so it must start just after one.
     start = next((i for i in range(len(corners)) if abs(corners[i][1] - corners[i - 1][1]) < _SAME), None)
     return None if start is None else replace(shape, surface=None, blank=tuple(corners[start:] + corners[:start]))
+
+
+def root_section(shape: Shape[ToothSurface], tolerance: float) -> PlanePoints:
+    """The axial section of the body under the teeth, as a polygon (n,) with this chord error."""
+    corners: list[Corner] = []
+    for wall in shape.walls():
+        corners += polyline(wall, tolerance) if isinstance(wall, list) else _line_along(wall, root_line(wall))
+    return np.array([complex(*corner) for corner in _closed_on_axis(shape, corners)])
+
+
+def root_line(tooth_row: ToothSurface) -> PlanePoints:
+    """Points (n,) of the axial section along the roots, from v = 0 to v = 1."""
+    return _outermost(tooth_row, -facing(tooth_row))
 
 
 def swept_by_wave(body: Body) -> Body:
@@ -100,19 +112,28 @@ def with_wave(cup: Body) -> Body:
     return replace(cup, pose=lambda angle: cup.matrix(angle) @ rotation(speed * angle), bend=None)
 
 
-def _tip_line(tooth_row: ToothSurface) -> list[Corner]:
-    """The corners (radius, z) of the line over the tips, with the material on its left."""
+def _closed_on_axis(shape: Shape[ToothSurface], corners: list[Corner]) -> list[Corner]:
+    """A gear with no blank is solid between its end faces."""
+    if not shape.blank and abs(corners[0][1] - corners[-1][1]) > _SAME:
+        return [*corners, (0, corners[-1][1]), (0, corners[0][1])]
+    return corners
+
+
+def _outermost(tooth_row: ToothSurface, direction: complex) -> PlanePoints:
+    """The corners (n,) of the line through the points of the teeth that lie farthest in a direction."""
     sections = _in_axial_section(tooth_row, np.union1d(np.linspace(0, 1, 9), tooth_row.breaks))
-    heights = (sections * facing(tooth_row).conjugate()).real
-    tips = sections[heights.argmax(axis=0), np.arange(sections.shape[1])]
-    directions = np.angle(np.diff(tips) / (tips[-1] - tips[0]))
+    heights = (sections * direction.conjugate()).real
+    line = sections[heights.argmax(axis=0), np.arange(sections.shape[1])]
+    directions = np.angle(np.diff(line) / (line[-1] - line[0]))
     is_corner = abs(np.diff(directions)) > _STRAIGHT
-    tips = tips[np.r_[True, is_corner, True]]
+    return line[np.r_[True, is_corner, True]]
+
+
+def _line_along(tooth_row: ToothSurface, line: PlanePoints) -> list[Corner]:
+    """A line over the tips or the roots, continued over any cone faces, with the material on its left."""
     if tooth_row.cone_faces:
-        tips = np.r_[complex(*tooth_row.cone_faces[0]), tips, complex(*tooth_row.cone_faces[1])]
-    if tooth_row.internal:
-        tips = tips[::-1]
-    return [(tip.real, tip.imag) for tip in tips]
+        line = np.r_[complex(*tooth_row.cone_faces[0]), line, complex(*tooth_row.cone_faces[1])]
+    return [(point.real, point.imag) for point in (line[::-1] if tooth_row.internal else line)]
 
 
 def is_among_teeth(shape: Shape[ToothSurface], point: Points, margin: float) -> bool:

@@ -81,13 +81,14 @@ class Series:
 
 @dataclass(frozen=True)
 class Map:
-    """Gaps over two coordinates. Colors run from 0 to `top`; below 0 is overlap."""
+    """Values over two coordinates. Colors run from 0 to `top`. A gap below 0 is an overlap."""
 
     x: list[float]
     y: list[float]
     values: list[list[float]]  # [y][x]
     label: str
     top: float
+    is_gap: bool = True  # false for a pressure, which is worst where it is high
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,28 @@ class Study:
     values: dict[str, Any] = field(default_factory=dict)
     plots: Sequence[Plot] = ()
     warnings: Sequence[Notice] = ()
+
+    def __add__(self, other: "Study") -> "Study":
+        return Study(self.values | other.values, [*self.plots, *other.plots], [*self.warnings, *other.warnings])
+
+
+@dataclass(frozen=True, eq=False)
+class PressurePatches:
+    """Where the flanks are pressed in one pose, as n narrow patches of k points each across the contact."""
+
+    points: Points = field(repr=False)  # (n, k, 2, 3): at both ends of each patch, in the assembly
+    pressures: Array = field(repr=False)  # (n, k)
+
+
+@dataclass(frozen=True)
+class Load:
+    """The drive under its torque. `contacts` has a list for each pose of the report."""
+
+    values: dict[str, Any]
+    parts: dict[str, dict[str, Any]]
+    contacts: list[list[dict[str, Any]]] = field(repr=False)
+    plots: Sequence[Plot] = field(default=(), repr=False)
+    patches: Sequence[PressurePatches] = field(default=(), repr=False, compare=False)  # for the page
 
 
 @dataclass(frozen=True)
@@ -133,13 +156,14 @@ class CheckResult:
     study: Study = field(default_factory=Study)
     assembly: AssemblyPlan = field(default_factory=AssemblyPlan)
     unchecked: tuple[str, ...] = ()  # the bodies that could not be read
+    load: Load | None = None  # None without a torque; or if a warning of `study` tells why there are no figures
 
     @property
     def passed(self) -> bool:
         return self.verdict in (Verdict.CLEAR, Verdict.TOUCHING)
 
     def as_dict(self) -> dict[str, Any]:
-        """All fields but the study and the assembly, as plain data."""
-        fields = asdict(replace(self, study=Study(), assembly=AssemblyPlan()))  # empty ones are quick to copy
-        del fields["study"], fields["assembly"]
+        """All fields but the study, the assembly and the load, as plain data."""
+        fields = asdict(replace(self, study=Study(), assembly=AssemblyPlan(), load=None))  # these are quick to copy
+        del fields["study"], fields["assembly"], fields["load"]
         return fields

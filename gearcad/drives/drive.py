@@ -12,12 +12,14 @@ from gearcad.clearance.result import Verdict
 from gearcad.deadline import OutOfTime, check_deadline, now
 from gearcad.drives.exemptions import with_exemptions
 from gearcad.drives.layout import Layout
+from gearcad.drives.load_case import with_load
 from gearcad.drives.own_bodies import with_own_bodies
 from gearcad.errors import DesignError, Infeasible, Vary
 from gearcad.geometry.crossings import self_crossing
 from gearcad.keys.advice import Design, Trial, refusal
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.faults import key_faults
+from gearcad.keys.load import own_material
 from gearcad.keys.rules import given_keys
 from gearcad.model import Mechanism, Notice, Part, Values
 from gearcad.parts.data_sheet import DataSheet
@@ -36,10 +38,10 @@ class Drive(DriveKeys):
         start = now()
         if faults := self._try(keys):
             raise DesignError(refusal(keys, faults, self._trial, now() - start))
-        if self.density:
-            for part in self.parts.values():
-                if not part.bought:  # that is drawn as a plain solid, which says nothing of its mass
-                    _weigh(part, self.density)
+        for name, part in self.parts.items():
+            # A bought part is drawn as a plain solid, which says nothing of its mass.
+            if not part.bought and (density := density_of(self._layout, name)):
+                part.values.update(weighed(part, density))
 
     @property
     def parts(self) -> Mapping[str, Part]:
@@ -109,7 +111,7 @@ class Drive(DriveKeys):
             layout = self._lay_out(DataSheet(self, on_trial))
             for part in layout.parts.values():
                 _guard(part, layout.mechanism.module)
-            self.__dict__["_layout"] = with_exemptions(with_own_bodies(layout))
+            self.__dict__["_layout"] = with_exemptions(with_own_bodies(with_load(layout)))
         except ValidationError as error:
             return key_faults(type(self), keys, error)
         except Infeasible as fault:
@@ -153,12 +155,19 @@ def _guard(part: Part, module: float) -> None:
         raise ArithmeticError(f"the {part.name} would cross itself {where}, so it is not made")
 
 
-def _weigh(part: Part, density: float) -> None:
-    """Enter a part's mass, and its moment of inertia about its own Z axis. `density` is in kg/m³."""
+def density_of(layout: Layout, part: str) -> float | None:
+    """That of the part's own material comes first, then the key `density`, and then that of the drive's material."""
+    keys, material = layout.sheet.keys, layout.materials.get(part)
+    own = own_material(keys, part)
+    return (own and own.density) or keys.density or (material.density if material else None)
+
+
+def weighed(part: Part, density: float) -> Values:
+    """A part's mass, and its moment of inertia about its own Z axis. `density` is in kg/m³."""
     mesh = part.geometry.mesh(part.geometry.affordable_tolerance(part.tolerance / 8, _WEIGHING_FACETS, part.tolerance))
     about_z = mesh.moment_inertia[2, 2] + mesh.volume * (mesh.center_mass[:2] ** 2).sum()  # the parallel axis theorem
     per_mm3 = 1e-9 * density
-    part.values.update(mass=per_mm3 * float(mesh.volume), moment_of_inertia=per_mm3 * float(about_z))
+    return {"mass": per_mm3 * float(mesh.volume), "moment_of_inertia": per_mm3 * float(about_z)}
 
 
 def _rebuilt(kind: type[Drive], keys: Design) -> Drive:

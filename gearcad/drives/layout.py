@@ -10,11 +10,14 @@ from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.geometry.arrays import Array
 from gearcad.keys.advice import Design
 from gearcad.keys.rules import Keys, Table
+from gearcad.loading.case import LoadCase, Support
+from gearcad.loading.materials import Material
 from gearcad.model import Mechanism, Part, Values
 from gearcad.parts.data_sheet import DataSheet
 
 if TYPE_CHECKING:
     from gearcad.clearance.gap_meters import GapMeters
+    from gearcad.loading.cycle import Cycle
 
 CsvTable = tuple[Sequence[str], Array | Sequence[Sequence[object]]]
 """Headers and rows."""
@@ -48,6 +51,10 @@ class Layout:
     study: Callable[[GapMeters, CheckResult], Study] = no_study  # what the kind measures besides the gaps
     tables: Mapping[str, Callable[[], CsvTable]] = field(default_factory=dict)  # that every build writes, by name
     left_out: str = ""  # what a reducer with no casing lacks, to be a whole machine
+    support: Support = field(default_factory=Support)  # how the meshing bodies are held under load
+    materials: Mapping[str, Material] = field(default_factory=dict)  # by part, as far as the design gives them
+    load: LoadCase | None = None
+    loaded_study: Callable[[Cycle], Study] = lambda cycle: Study()  # what the kind measures under load
 
     @property
     def kind(self) -> str:

@@ -11,7 +11,7 @@ from gearcad.drives.involute import Involute
 from gearcad.drives.sizing.pitch import PITCH_KEYS
 from gearcad.errors import DesignError
 from gearcad.keys.advice import Design, changed
-from gearcad.keys.features import GearFeatures
+from gearcad.keys.features import GEAR_FEATURES
 from gearcad.keys.rules import AUTO, Number, Tables, written
 from gearcad.keys.synonyms import Meaning, meaning
 from gearcad.model import Notice
@@ -140,7 +140,7 @@ def _in_context(kind: type[Drive], entries: list[_Entry]) -> list[_Entry]:
                     f"{entry.name}: a ring's outside is not its tips. Give tip_diameter, or ring.outer_diameter."
                 )
             return replace(entry, key="gear.outer_diameter" if is_lone else "ring.outer_diameter", gear=None)
-        if is_lone and entry.key in GearFeatures.model_fields:
+        if is_lone and entry.key in GEAR_FEATURES:
             return replace(entry, key=f"gear.{entry.key}")
         return replace(entry, gear=None) if is_lone and _part_of(entry) in ("gear", "ring", "rack") else entry
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gearcad.drives import KINDS
 from gearcad.errors import DesignError
 from gearcad.formats.text import key_of
-from gearcad.keys.features import GearFeatures
+from gearcad.keys.features import GEAR_FEATURES, GearFeatures
 from gearcad.keys.rules import Number, all_rules
 from gearcad.keys.spelling import misspelled
 from gearcad.keys.synonyms import meaning
@@ -128,7 +128,7 @@ def _name(words: str) -> str:
 
 
 def _is_known(name: str) -> bool:
-    return name == "kind" or name in GearFeatures.model_fields or any(meaning(kind, name) for kind in KINDS.values())
+    return name == "kind" or name in GEAR_FEATURES or any(meaning(kind, name) for kind in KINDS.values())
 
 
 def _filled(cells: Sequence[Any]) -> list[Any]:

@@ -9,6 +9,7 @@ from gearcad.keys.bodies import AllowKeys, OwnBodyKeys
 from gearcad.keys.casing import CasingKeys, MotorKeys, ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, PlanetFeatures
+from gearcad.keys.load import LoadKeys, MaterialKeys, PartKeys
 from gearcad.keys.rules import Keys, Rule, Table, written
 
 _HELICES: dict[str, Design] = {"helical": {"helix_angle": 15}, "herringbone": {"helix_angle": 30, "herringbone": True}}
@@ -16,6 +17,7 @@ _FEATURES_TEXT = """\
 A part's table takes the groups of keys that its row above lists. Among gears, only a ring has a rim, and a ring has
 no bore, keyway, hub or web."""
 _FEATURE_GROUPS = {
+    "material": ["material"],
     "bore": ["bore"],
     "bearing": ["bearing"],
     "keyway or flat": ["keyway", "keyway_width", "keyway_depth", "flat"],
@@ -73,13 +75,17 @@ def manual() -> str:
         *_table(DriveKeys, DriveKeys.model_fields),
         *("", "In each `[[bodies]]`:", *_table(OwnBodyKeys, OwnBodyKeys.model_fields)),
         *("", "In each `[[allow]]`:", *_table(AllowKeys, AllowKeys.model_fields)),
+        *("", "## Load and materials", "", "These keys apply to every kind but `imported`. See [Under load](load.md)."),
+        *_table(LoadKeys, [key for key in LoadKeys.model_fields if key not in DriveKeys.model_fields]),
+        *("", "In `[material]`:", *_table(MaterialKeys, MaterialKeys.model_fields)),
         *("", "## Every reducer", "", f"These keys apply to {', '.join(reducers)}. See [Whole reducers](casing.md)."),
-        *_table(ReducerKeys, [key for key in ReducerKeys.model_fields if key not in DriveKeys.model_fields]),
+        *_table(ReducerKeys, [key for key in ReducerKeys.model_fields if key not in LoadKeys.model_fields]),
         *("", "In `[casing]`:", *_table(CasingKeys, CasingKeys.model_fields)),
         *("", "In `[casing.motor]`:", *_table(MotorKeys, MotorKeys.model_fields)),
     ]
     for name, kind in KINDS.items():
-        own = [key for key in kind.model_fields if key not in ReducerKeys.model_fields]
+        shared = ReducerKeys.rules()
+        own = [key for key, rule in kind.rules().items() if rule != shared.get(key)]
         lines += ["", f'## `kind = "{name}"`', *_table(kind, own)]
         for inner, names in _own_tables(kind).items():
             lines += ["", f"In {' and '.join(f'`[{name}]`' for name in names)}:", *_table(inner, inner.model_fields)]
@@ -118,7 +124,8 @@ def _own_tables(kind: type[Keys]) -> dict[type[Keys], list[str]]:
     """The tables of a kind that hold more than part features, each with the keys under which it stands."""
     tables: dict[type[Keys], list[str]] = {}
     for key, rule in kind.rules().items():
-        if isinstance(rule, Table) and rule.keys.__module__ != PlanetFeatures.__module__ and key != "casing":
+        shared = PlanetFeatures.__module__, PartKeys.__module__, CasingKeys.__module__
+        if isinstance(rule, Table) and rule.keys.__module__ not in shared:
             tables.setdefault(rule.keys, []).append(key)
     return tables
 

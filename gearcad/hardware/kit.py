@@ -87,7 +87,7 @@ class Kit:
     def refuse_features(self, table: str, why: str, allowed: Iterable[str] = TOOTH_FEATURES) -> None:
         """Refuse the features in a part's table, other than the `allowed` ones. `why` ends the message."""
         given = self.table(table)
-        if names := [key for key, value in dict(given or {}).items() if value and key not in allowed]:
+        if names := [key for key, value in dict(given or {}).items() if value and key not in (*allowed, "material")]:
             remedy = Change({f"{table}.{key}": None for key in names})
             raise Infeasible(f"{table}.{names[0]}", f"does not apply {why}", remedy, code="idle")
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 from gearcad.keys.bearings import BearingKey, BearingRule
-from gearcad.keys.common import DriveKeys
+from gearcad.keys.load import LoadKeys
 from gearcad.keys.rules import Choice, Flag, Keys, Number, Size, Table, millimeters
 from gearcad.stock.fasteners import SCREWS
 from gearcad.stock.motors import MOTORS
@@ -65,6 +65,6 @@ _CASING = Table(
 )
 
 
-class ReducerKeys(DriveKeys):
+class ReducerKeys(LoadKeys):
     fit_clearance: Annotated[float, _FIT_CLEARANCE] = 0.0
     casing: Annotated[CasingKeys | dict[str, Any] | bool, _CASING] = False

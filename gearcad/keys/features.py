@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import model_validator
 
 from gearcad.keys.bearings import BearingKey, BearingRule
-from gearcad.keys.rules import Flag, Keys, Number, Size, millimeters
+from gearcad.keys.load import PartKeys
+from gearcad.keys.rules import AUTO, Flag, Number, Size, millimeters
 from gearcad.keys.units import in_inches, quantity
 
 _BOLT_CIRCLE = millimeters("Bolt circle diameter. The first hole is on +X.", 40)
@@ -31,20 +33,23 @@ _WEB_HOLE_DIAMETER = millimeters("Lightening hole diameter. By default 0.7 of th
 _CHAMFER = millimeters("End chamfer, at 45°, on the tips at both ends of the teeth.", 0.5)
 _TIP_CHAMFER = millimeters("Tip chamfer h_K, along both edges of each tip.", 0.2)
 _TIP_RADIUS = millimeters("Tip radius, which rounds both edges of each tip in place of a chamfer.", 0.3)
-_TIP_RELIEF = millimeters("Tip relief C_αa: what is taken off the flank at the tip, as a parabola.", 0.02, 0.0001)
-_TIP_RELIEF_LENGTH = millimeters("Tip relief length, measured radially. By default half a module.", 1)
-_CROWNING = millimeters(
-    "Crowning C_β: what is taken off each flank at both ends of the face, as a parabola.", 0.01, 0.0001
+_TIP_RELIEF = replace(
+    millimeters("Tip relief C_αa: what is taken off the flank at the tip, as a parabola.", 0.02, 0.0001), words=(AUTO,)
+)
+_TIP_RELIEF_LENGTH = millimeters("Tip relief length, measured radially. By default half a module, or solved.", 1)
+_CROWNING = replace(
+    millimeters("Crowning C_β: what is taken off each flank at both ends of the face, as a parabola.", 0.01, 0.0001),
+    words=(AUTO,),
 )
 _BEARING = BearingRule("The part's ball bearing, which sizes its seat, the journal and their shoulders.", "6802")
 
 
-class SeatFeatures(Keys):
+class SeatFeatures(PartKeys):
     bore: Annotated[Size, millimeters("Bore diameter.", 30)] = None
     bearing: Annotated[BearingKey, _BEARING] = None
 
 
-class BoltFeatures(Keys):
+class BoltFeatures(PartKeys):
     bolt_circle: Annotated[Size, _BOLT_CIRCLE] = None
     bolt_count: Annotated[int | None, _BOLT_COUNT] = None
     bolt_diameter: Annotated[Size, _BOLT_DIAMETER] = None
@@ -97,9 +102,9 @@ class GearFeatures(RimFeatures, BoreFeatures):
 class InvoluteFeatures(GearFeatures):
     tip_chamfer: Annotated[Size, _TIP_CHAMFER] = None
     tip_radius: Annotated[Size, _TIP_RADIUS] = None
-    tip_relief: Annotated[Size, _TIP_RELIEF] = None
+    tip_relief: Annotated[Size | str, _TIP_RELIEF] = None
     tip_relief_length: Annotated[Size, _TIP_RELIEF_LENGTH] = None
-    crowning: Annotated[Size, _CROWNING] = None
+    crowning: Annotated[Size | str, _CROWNING] = None
 
 
 class BearingFeatures(BoreFeatures):
@@ -120,5 +125,6 @@ GearTable = GearFeatures | dict[str, Any] | None
 
 InvoluteTable = InvoluteFeatures | dict[str, Any] | None
 
-NOT_ON_RINGS = [key for key in GearFeatures.model_fields if key not in (*RimFeatures.model_fields, "chamfer")]
+GEAR_FEATURES = [key for key in GearFeatures.model_fields if key not in PartKeys.model_fields]
+NOT_ON_RINGS = [key for key in GEAR_FEATURES if key not in (*RimFeatures.model_fields, "chamfer")]
 TOOTH_FEATURES = ("chamfer", *(key for key in InvoluteFeatures.model_fields if key not in GearFeatures.model_fields))

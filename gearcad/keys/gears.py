@@ -34,9 +34,9 @@ BACKLASH = Number(
 HELIX_ANGLE = Number("Helix angle β. Positive makes the pinion, or a lone gear, right-handed.", 15, -85, 85, "degrees")
 HERRINGBONE = Flag("Herringbone teeth: the helix turns back at mid-face.", False)
 MISALIGNMENT = Number(
-    "Misalignment: the angle between the axes, in the worst direction. Only the check uses it.", 0.02, 0, 5, "degrees"
+    "Misalignment: the angle between the axes, in the worst direction. It changes no part.", 0.02, 0, 5, "degrees"
 )
-DISTANCE_TOLERANCE = millimeters("Center distance tolerance, either way. Only the check uses it.", 0.02, low=0)
+DISTANCE_TOLERANCE = millimeters("Center distance tolerance, either way. It changes no part.", 0.02, low=0)
 
 
 def _in_modules(doc: str, example: float, low: float, high: float, *words: str) -> Number:

@@ -160,7 +160,7 @@ class Choice(Rule):
     short_forms: tuple[tuple[str, str], ...] = ()  # each with the word that it stands for
 
     def clean(self, value: Any) -> str:
-        spelled = {re.sub(r"[\s_-]", "", word): word for word in self.words} | dict(self.short_forms)
+        spelled = {re.sub(r"[\s_-]", "", word.lower()): word for word in self.words} | dict(self.short_forms)
         if not isinstance(value, str) or (word := re.sub(r"[\s_-]", "", value.lower())) not in spelled:
             raise ValueError
         return spelled[word]
@@ -169,7 +169,8 @@ class Choice(Rule):
         return " or ".join(map(written, self.words))
 
     def repairs(self, value: Any) -> list[Any]:
-        return [word for word in [nearest(str(value), self.words)] if word]
+        spelled = {word.lower(): word for word in self.words}
+        return [spelled[word] for word in [nearest(str(value), spelled)] if word]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.shape import Shape
-from gearcad.keys.rules import Keys, millimeters
+from gearcad.keys.load import PartKeys
+from gearcad.keys.rules import millimeters
 from gearcad.model import Part
 from gearcad.parts.feature_limits import THINNEST_WALL
 from gearcad.parts.features import USUAL_RIM
@@ -16,7 +17,7 @@ from gearcad.profiles.involute import Gear, basic_rack
 from gearcad.profiles.rack import rack_surface
 
 
-class RackKeys(Keys):
+class RackKeys(PartKeys):
     height: Annotated[
         float | None,
         millimeters("Height, from the back to the tips. By default 3 modules more than the teeth.", 12),

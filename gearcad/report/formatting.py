@@ -11,7 +11,8 @@ _UNITS = {
     "N": ("force",),
     "kg": ("mass",),
     "kg·mm²": ("inertia",),
-    "MPa": ("stress", "limit", "modulus"),
+    "MPa": ("stress", "limit", "modulus", "pressure"),
+    "W": ("power",),
     "N·m": ("torque",),
     "%": ("percent",),
     "mm": (
@@ -25,6 +26,9 @@ _UNITS = {
 # The units of the values that do not follow that rule.
 _OWN_UNITS = {
     "diametral_pitch": "1/in",
+    "torsional_stiffness": "N·m/rad",
+    "linear_stiffness": "N/mm",
+    "mounting_error": "",
     **dict.fromkeys(("addendum", "dedendum", "root_radius", "profile_shift", "tip_shortening"), "modules"),
     **dict.fromkeys(("equalizing_shift", "tooth_thinning"), "modules"),
 }
@@ -54,6 +58,17 @@ def unit_and_guess(key: str, guesses: dict[str, str]) -> str:
     if key in guesses:
         return f"{unit_of(key)} (assumes {guesses[key]})".strip()
     return unit_of(key)
+
+
+def load_sheet(record: Record) -> list[dict[str, Record]]:
+    """The figures under load as two tables of named columns: for the drive, and for its parts."""
+
+    def rounded(values: Record) -> Record:
+        return {key: float(f"{each:.4g}") if isinstance(each, float) else each for key, each in values.items()}
+
+    if not (load := record.get("load")):
+        return []
+    return [{"": rounded(load["values"])}, {name: rounded(values) for name, values in load["parts"].items()}]
 
 
 def warnings_in_brief(warnings: list[Record]) -> str:

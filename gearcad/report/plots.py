@@ -1,4 +1,4 @@
-"""Draw the plots that a kind of drive supplies, curves and maps of the gap, side by side in one PNG."""
+"""Draw the plots that a kind of drive supplies, curves and maps, side by side in one PNG."""
 
 import io
 import math
@@ -49,8 +49,8 @@ def _draw_curves(axes: Axes, plot: Plot) -> None:
 
 
 def _draw_map(figure: Figure, axes: Axes, grid: Map) -> None:
-    """Draw gaps as colors. A negative gap gets the color of an overlap."""
-    values = np.array(grid.values)
-    shown = axes.pcolormesh(grid.x, grid.y, values, norm=Normalize(0, grid.top), cmap="viridis_r", shading="nearest")
+    """Draw values as colors, with yellow for the worst. A negative gap gets the color of an overlap."""
+    values, colors = np.array(grid.values), "viridis_r" if grid.is_gap else "viridis"
+    shown = axes.pcolormesh(grid.x, grid.y, values, norm=Normalize(0, grid.top), cmap=colors, shading="nearest")
     shown.set_cmap(shown.get_cmap().with_extremes(under=OVERLAP))
-    figure.colorbar(shown, ax=axes, label=grid.label, extend="both")
+    figure.colorbar(shown, ax=axes, label=grid.label, extend="both" if grid.is_gap else "max")

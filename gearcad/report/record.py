@@ -15,12 +15,10 @@ from gearcad.clearance.result import CheckResult
 from gearcad.drives.layout import Layout
 from gearcad.errors import CHECK_FAILED
 from gearcad.formats.design import REPORT_FORMAT
-from gearcad.model import AssemblyStep, Mechanism
+from gearcad.model import POSE_STEPS, AssemblyStep, Mechanism
 
 Record = dict[str, Any]
 """A report or a piece of one, as it is written to JSON."""
-
-_POSE_STEPS = 12  # the report lists poses at so many equal steps through the cycle
 
 
 def data_sheet(layout: Layout) -> Record:
@@ -76,13 +74,16 @@ def checked(layout: Layout, result: CheckResult | None) -> Record:
         record["plots"] = list(map(asdict, result.study.plots))
         record["warnings"] += map(asdict, result.assembly.warnings)
         record["assembly_steps"] = list(map(_step_record, result.assembly.steps))
+        if load := result.load:
+            record["load"] = {"values": load.values, "parts": load.parts, "contacts": load.contacts}
+            record["plots"] += map(asdict, load.plots)
         check = result.as_dict()
     return record | {"check": check, "poses": poses}
 
 
 def _poses(mechanism: Mechanism) -> list[Record]:
     """The poses from the start of the cycle to its end. A mechanism that stands still has one."""
-    count = _POSE_STEPS + 1 if mechanism.cycle else 1
+    count = POSE_STEPS + 1 if mechanism.cycle else 1
     poses = []
     for angle in np.linspace(0, mechanism.cycle, count):
         bodies = {}

@@ -19,7 +19,7 @@ from rich.text import Text
 
 from gearcad.errors import REFUSED, DesignError, explain
 from gearcad.formats.text import Guess
-from gearcad.report.formatting import figure, finding, label, unit_and_guess, warnings_in_brief
+from gearcad.report.formatting import figure, finding, label, load_sheet, unit_and_guess, warnings_in_brief
 from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.parts_list import bill_table, in_columns, needs_bill
 from gearcad.report.record import Record
@@ -55,6 +55,10 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
     if (bodies := body_table(record))[1]:
         show_rows(console, *bodies)
         console.print()
+    if tables := load_sheet(record):
+        say(console, "Under load:")
+    for columns in tables:
+        _show_values(console, columns, record["guesses"])
     for notice in record["notes"]:
         say(console, "Note:", notice["message"], "cyan")
     for notice in record["warnings"]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 from gearcad.keys import gears
-from gearcad.keys.common import DriveKeys
+from gearcad.keys.load import LoadKeys
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Number
 
@@ -26,7 +26,7 @@ _PROFILE_SHIFT = Number(
 _TIP_SHORTENING = replace(gears.TIP_SHORTENING, doc='Tip shortening coefficient k. "auto" keeps the bottom clearance.')
 
 
-class AngledKeys(DriveKeys):
+class AngledKeys(LoadKeys):
     module: Annotated[float, gears.MODULE] = OPEN
     diametral_pitch: Annotated[float | None, _DIAMETRAL_PITCH] = None
     circular_pitch: Annotated[float | None, _CIRCULAR_PITCH] = None

@@ -7,6 +7,7 @@ from gearcad.keys import gears
 from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BoreFeatures, BoreTable, RimFeatures, RimTable, SeatFeatures, SeatTable
+from gearcad.keys.load import PartKeys, PartTable
 from gearcad.keys.rules import OPEN, Number, Size, Table, millimeters
 from gearcad.parts.rollers import CLEARANCE
 
@@ -39,6 +40,7 @@ class CycloidKeys(ReducerKeys):
     output_pins: Annotated[int | None, OUTPUT_PINS] = None
     output_pin_diameter: Annotated[Size, PIN_DIAMETER] = None
     disc: Annotated[SeatTable, Table("Features of the disc. Its bore is the bearing seat.", {}, SeatFeatures)] = None
+    pin: Annotated[PartTable, Table("The material of the pins.", {}, PartKeys)] = None
     housing: Annotated[RimTable, Table("Features of the ring that holds the pins.", {}, RimFeatures)] = None
     eccentric: Annotated[BoreTable, Table("Features of the input shaft.", {}, BoreFeatures)] = None
     output_disc: Annotated[BoreTable, Table("Features of the plate with the output pins.", {}, BoreFeatures)] = None

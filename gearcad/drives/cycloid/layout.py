@@ -7,7 +7,7 @@ from gearcad.casing.housing import encase
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.cycloid.keys import TEETH, CycloidKeys
 from gearcad.drives.layout import Layout
-from gearcad.drives.orbiting.discs import OrbitingDisc
+from gearcad.drives.orbiting.discs import OrbitingDisc, disc_support
 from gearcad.drives.orbiting.eccentric import ECCENTRIC, disc_pack, disc_width
 from gearcad.drives.orbiting.sockets import inside_sockets, socketed_rollers, stock_roller
 from gearcad.drives.sizing.ratio import orbiting_teeth
@@ -56,7 +56,10 @@ def lay_out(keys: CycloidKeys, sheet: DataSheet) -> Layout:
     output = "output_shaft" if keys.casing else "output_disc"
     cycle = 2 * math.pi / pins
     mechanism = Mechanism(bodies, module, pairs + fits, cycle, output, _POSES, input=ECCENTRIC)
-    return Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
+    left_out = "" if keys.casing else _LEFT_OUT
+    return Layout(
+        sheet, kit.completing(mechanism), _advice, left_out=left_out, support=disc_support(bodies[: keys.discs])
+    )
 
 
 def _without_casing(

@@ -8,6 +8,7 @@ from gearcad.keys import gears
 from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BearingFeatures, BearingTable, BoreFeatures, BoreTable, RimFeatures, RimTable
+from gearcad.keys.load import is_loaded
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Choice, Number, Size, Table, millimeters, only_with
 
@@ -74,8 +75,10 @@ _GENERATOR_ANGLE = Number(
 )
 _BEARING_THICKNESS = millimeters("Radial thickness of the cam's flexible bearing. By default 0.125 of the bore.", 12.5)
 _FIXED = Choice("The part that is held still.", "circular_spline", ("circular_spline", "flexspline"))
-_TORQUE = Number("Output torque T, which gives the gap map under load.", 100, 1e-6, 1e7, "N·m")
-_ELASTIC_MODULUS = Number("Modulus of elasticity E of the flexspline.", 210000, 10, 1e6, "MPa")
+_TORQUE = Number("Output torque T: another name for `output_torque`.", 100, 1e-6, 1e7, "N·m")
+_ELASTIC_MODULUS = Number(
+    "Modulus of elasticity E of the flexspline, in place of a `material`.", 210000, 10, 1e6, "MPa"
+)
 _FATIGUE_LIMIT = Number(
     "Fatigue limit of the flexspline in reversed bending. By default a guess from `elastic_modulus`.",
     500,
@@ -83,9 +86,9 @@ _FATIGUE_LIMIT = Number(
     1e4,
     "MPa",
 )
-_POISSON_RATIO = Number("Poisson's ratio ν, used with a `torque`. By default 0.3.", 0.3, 0, 0.5)
+_POISSON_RATIO = Number("Poisson's ratio ν of the flexspline, used with a torque. By default 0.3.", 0.3, 0, 0.5)
 _GENERATOR_STIFFNESS = Number(
-    "Radial stiffness of the generator at one wave, used with a `torque`. By default 1000 for each mm of bore.",
+    "Radial stiffness of the generator at one wave, used with a torque. By default 1000 for each mm of bore.",
     100000,
     1,
     1e10,
@@ -171,7 +174,7 @@ def refuse_idle_keys(keys: HarmonicKeys) -> None:
     can_rise = keys.tooth_modification == "fitted" and keys.addendum is not None
     only_with(keys, "tip_rise", can_rise, "fitted teeth and an addendum")
     for key in ("poisson_ratio", "generator_stiffness"):
-        only_with(keys, key, keys.torque, "a torque")
+        only_with(keys, key, keys.torque or is_loaded(keys), "a torque")
     if keys.generator == "rollers" and 0 < generator_angle(keys) < 10:
         problem = "must be 0, for two rollers, or 10 and more"
         raise Infeasible("generator_angle", problem, Change({"generator_angle": 30}))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gearcad.analysis import loaded_cup
+from gearcad.analysis import rim_fatigue
 from gearcad.clearance.result import CheckResult, Study, Verdict
 from gearcad.drives.harmonic.bearings import GENERATOR, with_flexible_bearing, with_rollers
 from gearcad.drives.harmonic.cased import ClampedCup, clamped_cup, in_casing
@@ -16,6 +16,7 @@ from gearcad.drives.harmonic.cup import CupSizes, bent_cup
 from gearcad.drives.harmonic.generators import Generator
 from gearcad.drives.harmonic.keys import HarmonicKeys, generator_angle, has_bearings, refuse_idle_keys
 from gearcad.drives.harmonic.sizing import completed
+from gearcad.drives.harmonic.support import flexspline_material, support
 from gearcad.drives.harmonic.teeth import circular_spline, flexspline_teeth, solved_teeth
 from gearcad.drives.layout import Layout, usual_advice
 from gearcad.drives.sizing.pitch import confirm_length
@@ -33,6 +34,7 @@ from gearcad.profiles.flexspline import HarmonicTeeth
 
 if TYPE_CHECKING:
     from gearcad.clearance.gap_meters import GapMeters
+    from gearcad.loading.cycle import Cycle
 
 _TOOTH_POSES = 900  # teeth times poses in a cycle: with more teeth fewer poses do, since each is at another stage
 _RIGID_HEIGHT = 0.25  # modules over the root, above which a tooth does not bend with the rim
@@ -59,6 +61,8 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
     flexspline = Body("flexspline", part, turning(cup_speed), replace(wave, boss=inner_boss))
     ring = Body("circular_spline", circular_spline(keys, sheet, teeth), turning(ring_speed))
     _enter_values(keys, sheet, teeth, wave, 1 / (cup_speed + ring_speed))
+    material = flexspline_material(keys, sheet)
+    _rate_rim(keys, sheet, wave, material.elastic_modulus)
     generator = Generator(wave, cup, module, tolerance, keys.wave_generator, kit.play)
     if keys.generator != "cam":
         sheet.resolved["generator_angle"] = generator_angle(keys)
@@ -93,7 +97,13 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
 
         return harmonic.study(layout.design, teeth, meters, result)
 
-    return replace(layout, study=study)
+    def loaded_study(cycle: Cycle) -> Study:
+        from gearcad.analysis import loaded_cup
+
+        return loaded_cup.study(cycle)
+
+    held = support(keys, sheet)
+    return replace(layout, study=study, loaded_study=loaded_study, support=held, materials={"flexspline": material})
 
 
 def _larger(keys: HarmonicKeys, sheet: DataSheet) -> list[Remedy]:
@@ -168,23 +178,15 @@ def _enter_values(keys: HarmonicKeys, sheet: DataSheet, teeth: HarmonicTeeth, wa
         "circumferential_tilt": math.degrees(teeth.tilts[1]),
         "engaged_depth": keys.module * teeth.depth,
     }
-    _rate_rim(keys, sheet, wave)
     sheet.enter_contact_ratio(teeth.contact_ratio(), "Leave out addendum and wave_amplitude to have them solved.")
-    if keys.torque:
-        sheet.resolved["poisson_ratio"] = 0.3 if keys.poisson_ratio is None else keys.poisson_ratio
-        sheet.resolved["generator_stiffness"] = keys.generator_stiffness or 1000 * keys.module * keys.teeth[0]
-        sheet.assume(["cup_twist_angle", "tooth_skew_distance"], "elastic_modulus", "poisson_ratio")
-        loaded = ["loaded_worst_gap", "loaded_worst_angle", "loaded_worst_distance", "collision_torque"]
-        sheet.assume([*loaded, "generator_give_distance", "rim_bulge_height"], "generator_stiffness", "elastic_modulus")
 
 
-def _rate_rim(keys: HarmonicKeys, sheet: DataSheet, wave: Wave) -> None:
+def _rate_rim(keys: HarmonicKeys, sheet: DataSheet, wave: Wave, modulus: float) -> None:
     """Every turn of the generator bends the rim to and fro twice, so it must stay under its fatigue limit."""
-    stress = keys.elastic_modulus * loaded_cup.rim_bending_strain(wave, sheet.resolved["wall_thickness"])
-    strain = loaded_cup.endurable_strain(keys.elastic_modulus)
-    limit = keys.fatigue_limit or significant(strain * keys.elastic_modulus, 2)
+    stress = modulus * rim_fatigue.rim_bending_strain(wave, sheet.resolved["wall_thickness"])
+    strain = rim_fatigue.endurable_strain(modulus)
+    limit = keys.fatigue_limit or significant(strain * modulus, 2)
     sheet.values |= {"rim_bending_stress": stress, "fatigue_limit": limit}
-    sheet.assume(["rim_bending_stress"], "elastic_modulus")
     if keys.fatigue_limit is None:
         sheet.guesses["fatigue_limit"] = f"a strain of {100 * strain:g}%"
     if stress > limit:

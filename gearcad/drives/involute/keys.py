@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from gearcad.errors import Change, Infeasible
 from gearcad.keys import gears
 from gearcad.keys.advice import Design
-from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import InvoluteFeatures, InvoluteTable
+from gearcad.keys.load import LoadKeys, is_loaded
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Flag, Number, Table, given_keys, millimeters, only_with
 from gearcad.parts.rack import RackKeys
@@ -78,12 +78,14 @@ _LOWER_ALLOWANCE = Number(
     counts=(1, 2),
 )
 _TORQUE = Number("Torque T1 on the pinion, which gives the forces and nominal stresses.", 50, 1e-9, 1e9, "N·m")
-_ELASTIC_MODULUS = Number("Modulus of elasticity E, used with a `torque`. By default 206000.", 206000, 10, 1e6, "MPa")
-_POISSON_RATIO = Number("Poisson's ratio ν, used with a `torque`. By default 0.3.", 0.3, 0, 0.5)
+_ELASTIC_MODULUS = Number(
+    "Modulus of elasticity E, with a torque and in place of a `material`.", 206000, 10, 1e6, "MPa"
+)
+_POISSON_RATIO = Number("Poisson's ratio ν, likewise.", 0.3, 0, 0.5)
 _RACK = Table("Rack: the last gear is a rack.", False, RackKeys, Flag("", False))
 
 
-class InvoluteKeys(DriveKeys):
+class InvoluteKeys(LoadKeys):
     kind: ClassVar[str] = "involute"
     gear_names: ClassVar[Mapping[str, int]] = gears.PAIR_NAMES | {"ring": 1, "rack": 1}
     template: ClassVar[Design] = {"module": 2, "teeth": [20, 40], "face_width": 10, "backlash": 0.1}
@@ -167,7 +169,7 @@ def refuse_idle_keys(keys: InvoluteKeys, names: list[str]) -> None:
     for key in ("center_distance", "misalignment", "center_distance_tolerance", "torque"):
         only_with(keys, key, is_pair, "a pair of gears")
     for key in ("elastic_modulus", "poisson_ratio"):
-        only_with(keys, key, keys.torque, "a torque")
+        only_with(keys, key, keys.torque or is_loaded(keys), "a torque")
     only_with(keys, "span_teeth", has_external_gear and not keys.arch_radius, "an external gear that is not arched")
     only_with(keys, "span", not keys.arch_radius, "teeth that are not arched")
     only_with(keys, "measuring_pin", has_gear, "a gear or a ring")

@@ -9,7 +9,7 @@ import numpy as np
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.involute.inspection import add_inspection_sizes, gear_data
 from gearcad.drives.involute.keys import InvoluteKeys, part_names, refuse_idle_keys, tooth_counts
-from gearcad.drives.involute.loads import add_loads
+from gearcad.drives.involute.loads import add_loads, given_materials
 from gearcad.drives.involute.pair import mesh_with_gear, mesh_with_rack, mounted_distance
 from gearcad.drives.involute.shifts import with_solved_shifts
 from gearcad.drives.involute.sizing import completed, confirm_diameters
@@ -19,6 +19,7 @@ from gearcad.drives.layout import Layout, contact_study, no_study, usual_advice
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.gears import face_widths
 from gearcad.keys.per_gear import resolved
+from gearcad.loading.case import INVOLUTE_CURES, Support
 from gearcad.model import Mechanism
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gear_cutting import GearCutting
@@ -55,7 +56,15 @@ def _lay_out_complete(keys: InvoluteKeys, sheet: DataSheet) -> tuple[Layout, lis
     cutting = GearCutting(sheet, module, sheet.chord_error(module), names, gears, behind_shifts)
 
     mechanism = _mechanism(keys, cutting, widths)
-    layout = Layout(sheet, mechanism, partial(_advice, keys, cutting), contact_study if keys.arch_radius else no_study)
+    is_plain_pair = names[-1] == "wheel" and not (keys.herringbone or keys.arch_radius)
+    layout = Layout(
+        sheet,
+        mechanism,
+        partial(_advice, keys, cutting),
+        contact_study if keys.arch_radius else no_study,
+        support=Support(cures=INVOLUTE_CURES, is_verified=is_plain_pair),
+        materials=given_materials(keys, names),
+    )
     if keys.upper_allowance is None:
         return layout, gears
     parts = {name: part.values for name, part in layout.parts.items()}
@@ -82,7 +91,7 @@ def _mechanism(keys: InvoluteKeys, cutting: GearCutting, widths: list[float]) ->
     else:
         mechanism = mesh_with_gear(keys, cutting, teeth, wheels, distance)
     if keys.torque:
-        add_loads(sheet, keys, teeth, [wheel.part.values for wheel in wheels])
+        add_loads(sheet, keys, teeth, [wheel.part for wheel in wheels])
     pitch_point = np.array([module * cutting.gears[0].reference_radius, 0, max(widths) / 2])
     pressure_angle = math.radians(sheet.values["working_pressure_angle"])
     return with_errors(mechanism, keys.misalignment, keys.center_distance_tolerance, pressure_angle, pitch_point)

@@ -11,20 +11,30 @@ import math
 
 from gearcad.analysis import strength
 from gearcad.drives.involute.keys import InvoluteKeys
+from gearcad.drives.load_case import with_constants
 from gearcad.errors import Change, Infeasible
-from gearcad.model import Values
+from gearcad.keys.load import as_material, own_material
+from gearcad.loading.materials import STEEL, Material
+from gearcad.model import Part
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.profiles.involute import Tooth
 
-_STEEL_MODULUS, _STEEL_POISSON_RATIO = 206000.0, 0.3
+
+def given_materials(keys: InvoluteKeys, names: list[str]) -> dict[str, Material]:
+    """The materials of those parts that have one. `elastic_modulus` and `poisson_ratio` stand for the drive's."""
+    shared = with_constants(as_material(keys.material), keys.elastic_modulus, keys.poisson_ratio)
+    return {name: material for name in names if (material := own_material(keys, name) or shared)}
 
 
-def add_loads(sheet: DataSheet, keys: InvoluteKeys, teeth: list[Tooth], parts: list[Values]) -> None:
+def add_loads(sheet: DataSheet, keys: InvoluteKeys, teeth: list[Tooth], gears: list[Part]) -> None:
     """Enter the loads in the data sheets of the drive and of its parts. A rack has no entry in `teeth`."""
     values, pinion, torque = sheet.values, teeth[0].gear, keys.torque or 0.0
-    modulus = keys.elastic_modulus or _STEEL_MODULUS
-    poisson_ratio = _STEEL_POISSON_RATIO if keys.poisson_ratio is None else keys.poisson_ratio
-    sheet.resolved |= {"elastic_modulus": modulus, "poisson_ratio": poisson_ratio}
+    parts, given = [gear.values for gear in gears], given_materials(keys, [gear.name for gear in gears])
+    materials = [given.get(gear.name, STEEL) for gear in gears]
+    if not (keys.material or any(own_material(keys, gear.name) for gear in gears)):
+        ratio = STEEL.poisson_ratio if keys.poisson_ratio is None else keys.poisson_ratio
+        sheet.resolved |= {"elastic_modulus": materials[0].elastic_modulus, "poisson_ratio": ratio}
+        sheet.assume(["nominal_contact_stress"], "elastic_modulus", "poisson_ratio")
     module, diameter = values["module"], parts[0]["reference_diameter"]
     working_angle = math.radians(values["working_pressure_angle"])
     transverse, overlap = values["transverse_contact_ratio"], values["overlap_ratio"]
@@ -37,7 +47,7 @@ def add_loads(sheet: DataSheet, keys: InvoluteKeys, teeth: list[Tooth], parts: l
     if len(teeth) > 1:
         curvature += teeth[1].gear.outward * pinion.teeth / teeth[1].gear.teeth
     factor = strength.contact_factor(pinion, working_angle, transverse, overlap)
-    factor *= strength.elasticity_factor(modulus, poisson_ratio)
+    factor *= strength.elasticity_factor(*(material.plane_modulus for material in materials))
     values |= {
         "torque": torque,
         "tangential_force": force,
@@ -51,7 +61,6 @@ def add_loads(sheet: DataSheet, keys: InvoluteKeys, teeth: list[Tooth], parts: l
             sharing = strength.load_sharing_factor(tooth.gear, transverse, overlap)
             loaded_width = min(part["face_width"], width + 2 * module)  # an overhang carries for a module at each end
             part["nominal_root_stress"] = force / (loaded_width * module) * form * notch * sharing
-    sheet.assume(["nominal_contact_stress"], "elastic_modulus", "poisson_ratio")
     sheet.note(
         "no_load_rating", "The stresses are nominal, with no load, life or safety factor. This is no load rating."
     )

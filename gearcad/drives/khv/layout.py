@@ -10,7 +10,7 @@ from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.khv.keys import TEETH, KHVKeys
 from gearcad.drives.khv.mesh import SOLVED_KEYS, solved_mesh
 from gearcad.drives.layout import Layout, usual_advice
-from gearcad.drives.orbiting.discs import OrbitingDisc
+from gearcad.drives.orbiting.discs import OrbitingDisc, disc_support
 from gearcad.drives.orbiting.eccentric import ECCENTRIC, disc_pack, disc_width
 from gearcad.drives.sizing.pitch import given_module, required_module
 from gearcad.drives.sizing.ratio import orbiting_teeth
@@ -79,7 +79,8 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
         input=ECCENTRIC,
     )
     advice = partial(_advice, thinning, float(mesh.thinning))
-    return Layout(sheet, kit.completing(mechanism), advice, left_out="" if keys.casing else _LEFT_OUT)
+    left_out, support = "" if keys.casing else _LEFT_OUT, disc_support([mechanism.body("satellite")])
+    return Layout(sheet, kit.completing(mechanism), advice, left_out=left_out, support=support)
 
 
 def _without_casing(keys: KHVKeys, kit: Kit, disc: OrbitingDisc, ring: Body) -> tuple[list[Body], list[Pair]]:

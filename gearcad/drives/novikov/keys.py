@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar
 
 from gearcad.keys import gears
 from gearcad.keys.advice import Design
-from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import GearFeatures, GearTable
+from gearcad.keys.load import LoadKeys
 from gearcad.keys.per_gear import PerGear
 from gearcad.keys.rules import OPEN, Choice, Keys, Number, Size, Table
 from gearcad.profiles.novikov import LAST_MODULE
@@ -78,7 +78,7 @@ _HELIX_ANGLE = replace(
 _BACKLASH = Number("Transverse backlash j_t, added to the rack's own.", 0.1, 0, 1000, "mm")
 
 
-class NovikovKeys(DriveKeys):
+class NovikovKeys(LoadKeys):
     kind: ClassVar[str] = "novikov"
     gear_names: ClassVar[Mapping[str, int]] = gears.PAIR_NAMES
     template: ClassVar[Design] = {"module": 3.15, "teeth": [15, 45], "helix_angle": 15, "overlap_ratio": 1.3}

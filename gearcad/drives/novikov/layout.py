@@ -13,6 +13,7 @@ from gearcad.drives.novikov.keys import ArcRackKeys, NovikovKeys
 from gearcad.drives.novikov.rack import own_rack, rack_fault
 from gearcad.drives.novikov.sizing import USUAL_HELIX, USUAL_HERRINGBONE, USUAL_PINIONS, completed
 from gearcad.errors import Infeasible, ProfileFault, Remedy, Vary
+from gearcad.loading.case import Support
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.parallel import gear_pair, with_errors
 from gearcad.parts.wheels import Blank, CylindricalGear, swept_wheel
@@ -46,7 +47,8 @@ def lay_out(keys: NovikovKeys, sheet: DataSheet) -> Layout:
     mechanism = with_errors(
         mechanism, keys.misalignment, keys.center_distance_tolerance, rack.contact_angle, pitch_point
     )
-    return Layout(sheet, mechanism, partial(_advice, module, nominal, distance), novikov.contact_study)
+    advice = partial(_advice, module, nominal, distance)
+    return Layout(sheet, mechanism, advice, novikov.contact_study, support=Support(is_verified=True))
 
 
 def _rack(keys: NovikovKeys, sheet: DataSheet) -> ArcRack:

@@ -21,6 +21,7 @@ from gearcad.geometry.arrays import PlanePoints, translation
 from gearcad.geometry.rounding import significant
 from gearcad.geometry.shape import Feature, Shape, tube
 from gearcad.keys.rules import Number, millimeters
+from gearcad.loading.case import Shaft, Support
 from gearcad.model import Body, Pair, Part
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import THINNEST_WALL, FeatureLimits
@@ -155,3 +156,9 @@ class OrbitingDisc:
             problem = f"makes the holes break out of the {name}; it must be at most {largest:.4f} mm"
             raise Infeasible("output_pin_diameter", problem, Change({"output_pin_diameter": None}))
         return pins, diameter
+
+
+def disc_support(discs: list[Body]) -> Support:
+    """Under load, each disc turns on its eccentric as the output does. The output pins are rigid, and have no play."""
+    pin_circle = discs[0].part.values["hole_circle_diameter"] / 2
+    return Support([Shaft(tuple(disc.name for disc in discs))], pin_circle=pin_circle)

@@ -8,7 +8,7 @@ from gearcad.geometry.arrays import translation
 from gearcad.geometry.shape import Feature, Shape, turned
 from gearcad.hardware.bearing_seats import placed
 from gearcad.hardware.kit import DOWN, Kit
-from gearcad.keys.features import GearFeatures
+from gearcad.keys.features import GEAR_FEATURES
 from gearcad.model import AssemblyStep, Body, Pair, Part
 from gearcad.parts.feature_limits import FeatureLimits
 from gearcad.parts.features import bore_mounting
@@ -75,7 +75,7 @@ def _with_carrier(
     rim, bottom = distance + _RIM * foot, upper - max(_PLATE * foot, _THINNEST_PLATE * module)
     limits = FeatureLimits(name, train.tables[name], max(distance - foot, 0.0), bottom, upper, module, kit.play)
     if sun:
-        limits.refuse(list(GearFeatures.model_fields), "a carrier that drives the second sun through its stub")
+        limits.refuse(GEAR_FEATURES, "a carrier that drives the second sun through its stub")
     bore, middle = bore_mounting(limits), (bottom + upper) / 2
     tool = turned((foot, middle), *contour, (0, contour[-1][1]), (0, middle))
     pins = [Feature(tool, translation(at.real, at.imag), adds=True) for at in stage.centers]

@@ -62,7 +62,6 @@ _CENTER_DISTANCE = Number(
     "Center distance a, from the axis to each planet. Two stages may have two.", 36, 1e-4, 1e7, "mm", counts=(2,)
 )
 _TORQUE = Number("Input torque T.", 10, 1e-9, 1e9, "N·m")
-_FRICTION = Number("Coefficient of friction μ between the teeth, which gives the efficiency.", 0.06, 0, 0.5)
 
 
 class PlanetaryKeys(ReducerKeys):
@@ -105,7 +104,6 @@ class PlanetaryKeys(ReducerKeys):
     root_radius: Annotated[PerGear | None, _for_each_gear(gears.ROOT_RADIUS)] = None
     tip_shortening: Annotated[PerGear | Literal["auto"], _for_each_gear(gears.TIP_SHORTENING)] = "auto"
     torque: Annotated[float, _TORQUE] = 1.0
-    friction: Annotated[float, _FRICTION] = 0.06
     sun: Annotated[InvoluteTable, _gear("the first or only sun.")] = None
     planet: Annotated[PlanetTable, _gear("the planets. Their bore or bearing sizes the pins.", PlanetFeatures)] = None
     ring: Annotated[InvoluteTable, _gear("the first or only ring.")] = None
@@ -128,7 +126,7 @@ def fixed_shaft(keys: PlanetaryKeys, scheme: Scheme) -> str:
 
 def refuse_idle_keys(keys: PlanetaryKeys, scheme: Scheme, fixed: str) -> None:
     only_with(keys, "speeds", fixed == "none", 'a differential (fixed = "none")')
-    only_with(keys, "friction", fixed != "none", "a fixed shaft")
+    only_with(keys, "input_speed", fixed != "none", "a fixed shaft; a differential has speeds")
     parts = {mesh.name for stage in scheme.stages for mesh in stage.meshes}
     parts |= {f"{stage.prefix}{name}" for stage in scheme.stages for name in ("planet", "carrier")}
     for table in PART_TABLES:

@@ -17,6 +17,7 @@ from gearcad.drives.planetary.shifts import behind_shifts, center_distance
 from gearcad.drives.planetary.sizing import completed, planet_places
 from gearcad.drives.planetary.speeds import shaft_speeds
 from gearcad.drives.planetary.stage import Train, cut_gears
+from gearcad.drives.planetary.support import support
 from gearcad.errors import Infeasible, Vary
 from gearcad.geometry.arrays import Array
 from gearcad.geometry.rounding import significant
@@ -40,7 +41,7 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
     teeth = tooth_counts(keys, sheet, scheme, fixed, planets)
     keys = completed(keys, sheet, scheme, teeth)
     train = _train(keys, sheet, scheme, teeth)
-    speeds, output = shaft_speeds(sheet, keys, scheme, teeth, fixed)
+    speeds, outer = shaft_speeds(sheet, keys, scheme, teeth, fixed)
 
     places = [planet_places(keys, sheet, scheme, teeth, planets, i) for i in range(len(scheme.stages))]
     distances = [center_distance(keys, train, scheme, planets, i) for i in range(len(scheme.stages))]
@@ -57,8 +58,9 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
         "center_distance": resolved(distances),
         "planets": resolved(planets),
     }
-    mechanism = _mechanism(keys, train, stages, output)
-    return Layout(sheet, mechanism, partial(_advice, keys), left_out="" if keys.casing else _LEFT_OUT)
+    mechanism = _mechanism(keys, train, stages, outer.output)
+    left_out, held = "" if keys.casing else _LEFT_OUT, support(stages, scheme.levers(teeth), outer, fixed == "none")
+    return Layout(sheet, mechanism, partial(_advice, keys), left_out=left_out, support=held)
 
 
 def _train(keys: PlanetaryKeys, sheet: DataSheet, scheme: Scheme, teeth: list[int]) -> Train:

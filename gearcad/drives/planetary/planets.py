@@ -9,7 +9,7 @@ from gearcad.drives.planetary.stage import Train
 from gearcad.geometry.arrays import Matrices, rotation, transform, translation
 from gearcad.geometry.shape import Shape
 from gearcad.geometry.surface import Patch
-from gearcad.keys.features import GearFeatures
+from gearcad.keys.features import GEAR_FEATURES
 from gearcad.model import Part
 from gearcad.parts.feature_limits import FeatureLimits
 from gearcad.parts.wheels import CylindricalGear
@@ -31,7 +31,7 @@ def planet_parts(
     limits.refuse(["flat"], "a planet, which turns on its pin")
     if lower is upper:
         return dict.fromkeys(clockings, lower.part)
-    limits.refuse([key for key in GearFeatures.model_fields if key not in ("bore", "chamfer")], "a stepped planet")
+    limits.refuse([key for key in GEAR_FEATURES if key not in ("bore", "chamfer")], "a stepped planet")
 
     start = middles[last_row] - upper.width / 2 - middles[first_row] + lower.width / 2
     distinct = sorted(set(clockings))

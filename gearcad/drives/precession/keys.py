@@ -8,6 +8,7 @@ from gearcad.keys import gears
 from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BearingFeatures, BearingTable, BoreFeatures, BoreTable, RimFeatures, RimTable
+from gearcad.keys.load import PartKeys, PartTable
 from gearcad.keys.rules import OPEN, Choice, Number, Size, Table, millimeters
 from gearcad.parts.rollers import CLEARANCE
 
@@ -28,8 +29,12 @@ _MODULE = replace(gears.MODULE, doc="Module m of an involute central wheel.")
 _NUTATION_ANGLE = Number("Nutation angle ν, by which the crank is inclined. Solved by default.", 2, 0.05, 20, "degrees")
 _CENTER_OFFSET = millimeters("Center offset, from the center of precession to the satellite's near face.", 25)
 _FACE_WIDTH = millimeters("Face width b. By default a tenth of the central wheel's diameter.", 10)
-_ECCENTRICITY = millimeters("Eccentricity of the central wheel. Only the kinematic error uses it.", 0.005, low=0)
-_PITCH_ERROR = millimeters("Pitch error of one roller or tooth. Only the kinematic error uses it.", 0.005, low=0)
+_ECCENTRICITY = millimeters(
+    "Eccentricity of the central wheel. It acts on the kinematic error and the load.", 0.005, low=0
+)
+_PITCH_ERROR = millimeters(
+    "Pitch error of one roller or tooth. It acts on the kinematic error and the load.", 0.005, low=0
+)
 _CRANK_SPEED = Number(
     "Speed n of the crank, which gives the contact's velocity and acceleration.", 1000, 0.001, 1e6, "rpm"
 )
@@ -60,6 +65,7 @@ class PrecessionKeys(ReducerKeys):
     pitch_error: Annotated[float, _PITCH_ERROR] = 0.0
     crank_speed: Annotated[float, _CRANK_SPEED] = 1000.0
     satellite: Annotated[BearingTable, _SATELLITE] = None
+    roller: Annotated[PartTable, Table("The material of the rollers.", {}, PartKeys)] = None
     crank: Annotated[BoreTable, Table("Features of the input shaft.", {}, BoreFeatures)] = None
     cage: Annotated[RimTable, Table("Features of the slotted ring that holds the rollers.", {}, RimFeatures)] = None
     ring: Annotated[RimTable, Table("Features of the involute central wheel.", {}, RimFeatures)] = None

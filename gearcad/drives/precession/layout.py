@@ -8,6 +8,7 @@ import numpy as np
 from gearcad.analysis.precession import Errors, contact_cloud, mesh_quality
 from gearcad.clearance.result import CheckResult, Plot, Study, Verdict
 from gearcad.drives.layout import CsvTable, Layout
+from gearcad.drives.load_case import input_speed
 from gearcad.drives.orbiting.sockets import stock_roller
 from gearcad.drives.precession.bearing import on_bare_crank
 from gearcad.drives.precession.cased import in_casing
@@ -20,6 +21,7 @@ from gearcad.geometry.rounding import significant
 from gearcad.geometry.sampling import sample
 from gearcad.geometry.shape import Shape
 from gearcad.hardware.kit import Kit
+from gearcad.loading.case import Shaft, Support, WheelErrors
 from gearcad.model import Body, Mechanism, Pair, Part
 from gearcad.parts import rollers
 from gearcad.parts.data_sheet import DataSheet
@@ -72,6 +74,9 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
         input="crank",
     )
 
+    has_errors = keys.eccentricity or keys.pitch_error
+    errors = WheelErrors(tuple(mates), keys.eccentricity, keys.pitch_error) if has_errors else None
+
     def contact_table() -> CsvTable:
         grid = sample(satellite.part.shape.tooth_rows[0], sizes.tolerance)
         return ["x", "y", "z", "crank_angle"], contact_cloud(teeth, grid.patch[:-1], grid.u[:-1], grid.v)
@@ -83,6 +88,7 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
         lambda meters, result: Study(plots=plots),
         {"contact": contact_table},
         left_out="" if keys.casing else _LEFT_OUT,
+        support=Support([Shaft(("satellite",))], sheet.values["ratio"], errors=errors),
     )
 
 
@@ -190,11 +196,12 @@ def _enter_values(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes, teeth: S
     if max(keys.eccentricity, keys.pitch_error) > sizes.clearance:
         sheet.warn("errors_bind", "The eccentricity or pitch_error exceeds the clearance, so rigid parts would bind.")
     errors = Errors(sizes.clearance, keys.eccentricity, keys.pitch_error)
-    quality, plots = mesh_quality(teeth, errors, keys.crank_speed * math.pi / 30)
+    quality, plots = mesh_quality(teeth, errors, input_speed(sheet, "crank_speed") * math.pi / 30)
     own, count = keys.teeth
     sheet.values |= {"ratio": -own / (count - own), "module": sizes.module, "clearance": sizes.clearance} | quality
     sheet.enter_contact_ratio(quality["contact_ratio"], "More nutation_angle or center_offset raises it.")
-    sheet.assume(["greatest_contact_velocity", "greatest_contact_acceleration"], "crank_speed")
+    if not keys.input_speed:
+        sheet.assume(["greatest_contact_velocity", "greatest_contact_acceleration"], "crank_speed")
     return plots
 
 

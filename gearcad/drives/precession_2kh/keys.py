@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar
 from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BearingFeatures, BearingTable, BoltFeatures, BoltTable, BoreFeatures, BoreTable
+from gearcad.keys.load import PartKeys, PartTable
 from gearcad.keys.rules import Number, Size, Table, millimeters
 from gearcad.parts.rollers import CLEARANCE
 
@@ -51,6 +52,7 @@ class Precession2KHKeys(ReducerKeys):
     roller_length: Annotated[Size, _ROLLER_LENGTH] = None
     clearance: Annotated[Size, CLEARANCE] = None
     satellite: Annotated[BearingTable, _SATELLITE] = None
+    roller: Annotated[PartTable, Table("The material of the rollers.", {}, PartKeys)] = None
     crank: Annotated[BoreTable, Table("Features of the input shaft.", {}, BoreFeatures)] = None
     fixed_wheel: Annotated[BoltTable, Table("Blind holes in the back of the fixed wheel.", {}, BoltFeatures)] = None
     output_wheel: Annotated[BoltTable, Table("Blind holes in the back of the output wheel.", {}, BoltFeatures)] = None

@@ -18,6 +18,7 @@ from gearcad.geometry.shape import Shape
 from gearcad.geometry.surface import ToothSurface
 from gearcad.hardware.cranks import InclinedCrank
 from gearcad.hardware.kit import Kit, axis_of
+from gearcad.loading.case import Seat, Shaft, Support
 from gearcad.model import AssemblyStep, Body, Mechanism, Pair, Part, vector
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import FeatureLimits
@@ -91,7 +92,10 @@ def lay_out(keys: Precession2KHKeys, sheet: DataSheet) -> Layout:
     pairs += [Pair("crank", wheel.name, fit=True) for wheel in wheels]
     cycle, output = 2 * math.pi / min(z1, z1 * z3 / z2), "output_shaft" if keys.casing else "output_wheel"
     mechanism = Mechanism(bodies, module, pairs, cycle, output, _POSES, input="crank")
-    return Layout(sheet, kit.completing(mechanism), _advice, left_out="" if keys.casing else _LEFT_OUT)
+    # Under load the satellite is free on its crank, and passes the torque from one wheel to the other.
+    shafts = Shaft(("output_wheel",), about=output), Shaft(tuple(body.name for body in rollers), about="satellite")
+    left_out, support = "" if keys.casing else _LEFT_OUT, Support(shafts, seat=Seat.BACK)
+    return Layout(sheet, kit.completing(mechanism), _advice, left_out=left_out, support=support)
 
 
 def _face_width(keys: Precession2KHKeys, sheet: DataSheet) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.angled.layout import gears_of, in_mesh, with_short_tips
 from gearcad.drives.layout import Layout, contact_study, usual_advice
+from gearcad.drives.load_case import input_speed
 from gearcad.drives.worm.keys import WormKeys
 from gearcad.drives.worm.parts import hobbed_wheel, wheel_part, worm_part
 from gearcad.drives.worm.sizing import completed, usual_diameter
@@ -84,7 +85,7 @@ def _enter_friction(keys: WormKeys, sheet: DataSheet, thread: WormThread) -> Non
     """
     lead_angle = thread.lead_angle
     friction_angle = math.atan(keys.friction / math.cos(thread.pressure_angle))
-    pitch_line_speed = keys.worm_speed * math.pi / 60 * sheet.resolved["worm_diameter"]
+    pitch_line_speed = input_speed(sheet, "worm_speed") * math.pi / 60 * sheet.resolved["worm_diameter"]
     sheet.values |= {
         "lead_angle": math.degrees(lead_angle),
         "sliding_velocity": pitch_line_speed / math.cos(lead_angle),
@@ -93,7 +94,8 @@ def _enter_friction(keys: WormKeys, sheet: DataSheet, thread: WormThread) -> Non
         "self_locking": lead_angle <= friction_angle,
     }
     sheet.assume(["efficiency", "back_driving_efficiency", "self_locking"], "friction")
-    sheet.assume(["sliding_velocity"], "worm_speed")
+    if not keys.input_speed:
+        sheet.assume(["sliding_velocity"], "worm_speed")
 
 
 def _enter_contact_ratios(

@@ -14,7 +14,7 @@ from importlib import resources
 from string import Template
 from urllib.parse import quote
 
-from gearcad.report.formatting import figure, finding, label, length, unit_and_guess
+from gearcad.report.formatting import figure, finding, label, length, load_sheet, unit_and_guess
 from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.page.scene import scene
 from gearcad.report.parts_list import assembly_stages, bill_table, in_columns
@@ -48,6 +48,7 @@ def page(record: Record, view: Record) -> bytes:
         "sheet": _values_table({"": record["values"]}, record["guesses"])
         + _values_table(in_columns(record), record["guesses"])
         + _bodies_table(record),
+        "load": _load_section(record),
         "assembly": _assembly_section(record),
         "pairs": _overlaps_section(check) + _pairs_section(check),
         "files": _files_section(record),
@@ -157,6 +158,11 @@ def _values_table(columns: dict[str, Record], guesses: dict[str, str]) -> str:
         for key in keys
     )
     return _table(["", *columns, ""], rows)
+
+
+def _load_section(record: Record) -> str:
+    tables = "".join(_values_table(columns, record["guesses"]) for columns in load_sheet(record))
+    return tables and f'<h2>Under load</h2><div class="sheet">{tables}</div>'
 
 
 def _bodies_table(record: Record) -> str:

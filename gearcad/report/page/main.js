@@ -11,9 +11,23 @@
   const solid = solidView(byId("solid"), scene, state, all.size);
   const place = worst?.place ?? all.middle, zone = worst ? Math.max(7 * scene.module, 3 * Math.abs(worst.min_clearance)) : all.size;
 
+  // The first pose of each range of the motion: a tooth cycle, a whole turn, and a tooth cycle under load.
+  const starts = [0, scene.cyclePoses, scene.angles.length - scene.pressures.length, scene.angles.length];
+
+  function showLegend(isLoaded) {
+    const colors = (isLoaded ? [...RAMP].reverse() : RAMP).map((color) => `rgb(${color})`);
+    byId("legend").hidden = !solid || !(isLoaded || scene.skins.length);
+    byId("overlap").hidden = isLoaded;
+    byId("legend").querySelector(".ramp").style.background = `linear-gradient(to right, ${colors})`;
+    byId("reach").textContent = isLoaded
+      ? `${+scene.greatestPressure.toPrecision(3)} MPa, seen through the parts`
+      : `${+(1000 * scene.reach).toPrecision(3)} µm of gap`;
+  }
+
   function update() {
-    const whole = byId("range").selectedIndex === 1, first = whole ? scene.cyclePoses : 0;
-    Object.assign(byId("angle"), { max: (whole ? scene.angles.length : scene.cyclePoses) - first - 1, value: state.pose - first });
+    const range = byId("range").selectedIndex, first = starts[range];
+    Object.assign(byId("angle"), { max: starts[range + 1] - first - 1, value: state.pose - first });
+    showLegend(range === 2);
     byId("angle-value").value = `${scene.angles[state.pose].toFixed(2)}°`;
     Object.assign(byId("height"), { min: all.low[state.axis], max: all.high[state.axis], value: state.height });
     byId("height-value").value = `${state.height.toFixed(2)} mm`;
@@ -34,6 +48,13 @@
     state.height = low < high ? Math.min(Math.max(place[state.axis], low + inset), high - inset) : place[state.axis];
   }
 
+  function lookAtContacts() {
+    assembleUpTo(scene.stages.length);
+    const box = boxAround(scene.pressures.map((each) => each.vertices));
+    state.cut = false;
+    solid?.look(box.middle, Math.max(1.1 * box.size, 12 * scene.module), [0.45, -0.7, 0.55]);
+  }
+
   let timer = 0;
   function play(on) {
     clearInterval(timer);
@@ -42,7 +63,7 @@
       const slider = byId("angle");
       state.pose += (slider.valueAsNumber + 1) % (+slider.max + 1) - slider.valueAsNumber;
       update();
-    }, byId("range").selectedIndex ? 50 : Math.min(1500 / scene.cyclePoses, 250));
+    }, [Math.min(1500 / scene.cyclePoses, 250), 50, 150][byId("range").selectedIndex]);
   }
 
   // The steps of the assembly end at input angle 0, which is the first pose of the whole turn.
@@ -72,10 +93,11 @@
     },
     stage: () => assembleUpTo(byId("stage").valueAsNumber),
     play: () => play(!timer),
-    angle: () => { state.pose = byId("angle").valueAsNumber + byId("range").selectedIndex * scene.cyclePoses; },
+    angle: () => { state.pose = byId("angle").valueAsNumber + starts[byId("range").selectedIndex]; },
     range() {
-      state.pose = byId("range").selectedIndex * scene.cyclePoses;
+      state.pose = starts[byId("range").selectedIndex];
       play(Boolean(timer));
+      if (byId("range").selectedIndex === 2) lookAtContacts();
     },
     axis() {
       state.axis = byId("axis").selectedIndex;
@@ -121,13 +143,15 @@
   byId("assembly").hidden = !scene.stages.length;
   byId("worst").hidden = !worst;
   byId("solid").firstElementChild.hidden = Boolean(solid);
-  byId("legend").hidden = !solid || !scene.skins.length;
+  if (!scene.pressures.length) byId("range").lastElementChild.remove();
   byId("legend").querySelector(".swatch").style.background = scene.overlapColor;
-  byId("legend").querySelector(".ramp").style.background = `linear-gradient(to right, ${RAMP.map((color) => `rgb(${color})`)})`;
-  byId("reach").textContent = `${+(1000 * scene.reach).toPrecision(3)} µm of gap`;
   actions.whole();
   cutThroughPlace();
   section.look(place, zone);
+  if (scene.pressures.length && worst.verdict !== "interference") {
+    byId("range").selectedIndex = 2;
+    actions.range();
+  }
   update();
   document.body.classList.add("ready");
 })();

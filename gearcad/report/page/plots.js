@@ -41,17 +41,20 @@ function drawPlot(plot, overlapColor) {
   make(svg, "text", { transform: "translate(12 137) rotate(-90)", "text-anchor": "middle" }, plot.y_label);
 
   if (grid) {
+    const color = (share) => `rgb(${rampColor(grid.is_gap ? share : 1 - share)})`;
     const edge = (values, i) => (values[Math.max(i - 1, 0)] + values[Math.min(i, values.length - 1)]) / 2;
     const cell = (left, top, width, height, fill) => make(svg, "rect", { x: left, y: top, width, height, fill, "shape-rendering": "crispEdges" });
     grid.values.forEach((row, j) => row.forEach((value, i) => {
       const left = x(edge(grid.x, i)), top = y(edge(grid.y, j + 1));
-      const fill = value < 0 ? overlapColor : `rgb(${rampColor(value / grid.top)})`;
+      const fill = value < 0 ? overlapColor : color(value / grid.top);
       make(cell(left, top, x(edge(grid.x, i + 1)) - left, y(edge(grid.y, j)) - top, fill), "title", {}, `${grid.label}: ${value}`);
     }));
-    cell(box.left, 8, 11, 11, overlapColor);
-    make(svg, "text", { x: box.left + 15, y: 18 }, "Overlap");
+    if (grid.is_gap) {
+      cell(box.left, 8, 11, 11, overlapColor);
+      make(svg, "text", { x: box.left + 15, y: 18 }, "Overlap");
+    }
     make(svg, "text", { x: 246, y: 18, "text-anchor": "end" }, `${grid.label}: 0`);
-    for (let i = 0; i < 40; i++) cell(250 + 3 * i, 8, 3, 11, `rgb(${rampColor(i / 39)})`);
+    for (let i = 0; i < 40; i++) cell(250 + 3 * i, 8, 3, 11, color(i / 39));
     make(svg, "text", { x: 374, y: 18 }, `≥ ${+grid.top.toPrecision(3)}`);
     return figure;
   }

@@ -30,7 +30,8 @@ async function loadScene(data) {
   }));
   const named = (name) => bodies.find((body) => body.name === name);
   const skins = data.skins.map((skin) => ({ ...geometry(skin), body: named(skin.body), gaps: numbers(skin.gaps, Uint8Array) }));
-  return { ...data, parts, bodies, skins, overlapping: data.overlapping.map((pair) => pair.map(named)) };
+  const pressures = data.pressures.map((each) => ({ ...geometry(each), steps: numbers(each.steps, Uint8Array) }));
+  return { ...data, parts, bodies, skins, pressures, overlapping: data.overlapping.map((pair) => pair.map(named)) };
 }
 
 // A body's pose, as the 12 numbers of a 3 x 4 matrix by rows.
@@ -95,9 +96,13 @@ function posed(scene, body, pose) {
 }
 
 function boundsOf(scene, bodies, pose) {
+  return boxAround(bodies.map((body) => posed(scene, body, pose).world));
+}
+
+function boxAround(clouds) {
   const low = [Infinity, Infinity, Infinity], high = [-Infinity, -Infinity, -Infinity];
-  for (const body of bodies) {
-    posed(scene, body, pose).world.forEach((value, i) => {
+  for (const points of clouds) {
+    points.forEach((value, i) => {
       low[i % 3] = Math.min(low[i % 3], value);
       high[i % 3] = Math.max(high[i % 3], value);
     });

@@ -1,8 +1,9 @@
 """The geometry and the motion that the page shows, packed small. scene.js unpacks them.
 
 Each part has one mesh, in its own frame. Each body has a pose for each input angle: first for the
-angles through the mesh cycle, then for those through a whole turn of the input. The teeth near the
-mesh zone also have finer meshes ("skins"), with the gap at each vertex for showing it in color.
+angles through the mesh cycle, then for those through a whole turn of the input, then for those
+under load. The teeth near the mesh zone also have finer meshes ("skins"), with the gap at each
+vertex for showing it in color.
 Lengths are in millimeters, and the input angles are written in degrees.
 """
 
@@ -12,10 +13,10 @@ import zlib
 import numpy as np
 
 from gearcad.clearance.gap_meters import GapMeters
-from gearcad.clearance.result import CheckResult
+from gearcad.clearance.result import CheckResult, PressurePatches
 from gearcad.clearance.shading import ShadedTooth, Shading, shade
 from gearcad.geometry.arrays import Array, Indices, Points, box_corners, transform
-from gearcad.model import Body, Mechanism, Part
+from gearcad.model import POSE_STEPS, Body, Mechanism, Part
 from gearcad.report.page.exploded import exploded
 from gearcad.report.picture import OVERLAP, part_colors
 from gearcad.report.record import Record
@@ -66,7 +67,8 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
     else:
         cycle_angles, turn_angles = np.zeros(1), np.zeros(0)
     shading = shade(meters, result) if result else Shading(cycle_angles, 0.0, [])
-    angles = np.r_[shading.angles, turn_angles]
+    patches = result.load.patches if result and result.load else ()
+    angles = np.r_[shading.angles, turn_angles, np.arange(len(patches)) * mechanism.cycle / POSE_STEPS]
 
     parts = list(mechanism.parts.values())
     meshes = [_mesh(part, mechanism) for part in parts]
@@ -91,6 +93,7 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
     boxes = [box_corners(vertices) for vertices, _ in meshes]
     corners = {body.name: transform(body.matrix(0), boxes[parts.index(body.part)]) for body in mechanism.bodies}
     pairs = result.pairs if result else ()
+    greatest_pressure = max(record["load"]["values"]["greatest_contact_pressure"], 1e-9) if patches else 0
     return {
         "module": mechanism.module,
         "angles": np.degrees(angles).tolist(),
@@ -100,6 +103,8 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
         "overlapping": [pair.bodies for pair in pairs if pair.verdict == "interference"],
         "stages": exploded(record, corners),
         "skins": skins,
+        "pressures": [_pressure_entry(each, greatest_pressure, packed, resolution) for each in patches],
+        "greatestPressure": greatest_pressure,
         "reach": shading.reach,
         "gapSteps": _GAP_STEPS,
         "overlapColor": OVERLAP,
@@ -142,6 +147,18 @@ def _skin_entry(
         "vertices": packed.add(skin.vertices, resolution),
         "faces": packed.add(skin.faces),
         "gaps": packed.add(gap_steps.reshape(-1, 1)),
+    }
+
+
+def _pressure_entry(patches: PressurePatches, greatest: float, packed: _PackedArrays, resolution: float) -> Record:
+    """The patches of one pose as a mesh. It gets the colors of gaps: that of no gap for the greatest pressure."""
+    count, across = patches.pressures.shape
+    corners = (2 * across * np.arange(count)[:, None] + 2 * np.arange(across - 1)).reshape(-1, 1)
+    steps = 1 + (_GAP_STEPS - 1) * np.clip(1 - patches.pressures / greatest, 0, 1)
+    return {
+        "vertices": packed.add(patches.points.reshape(-1, 3), resolution),
+        "faces": packed.add((corners + np.array([0, 1, 3, 0, 3, 2])).reshape(-1, 3)),
+        "steps": packed.add(np.repeat(steps.ravel(), 2)[:, None]),
     }
 
 

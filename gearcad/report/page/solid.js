@@ -46,7 +46,21 @@ function solidView(holder, scene, state, size) {
   const paint = new THREE.MeshBasicMaterial({ map, alphaTest: 0.5, side: THREE.DoubleSide });
   // An overlap lies inside the other body, so it is drawn through everything.
   const through = new THREE.MeshBasicMaterial({ color: overlap, depthTest: false, transparent: true, side: THREE.DoubleSide });
+  // So does a contact.
+  const pressed = new THREE.MeshBasicMaterial({ map, depthTest: false, transparent: true, side: THREE.DoubleSide });
   let painted = [];
+
+  function coloredGeometry(points, faces, steps) {
+    const uv = new Float32Array(2 * steps.length);
+    steps.forEach((step, i) => { uv[2 * i] = (step + 0.5) / 256; });
+    return geometryOf(points, faces).setAttribute("uv", new THREE.BufferAttribute(uv, 2));
+  }
+
+  function paintPressure({ vertices, faces, steps }) {
+    const mesh = new THREE.Mesh(coloredGeometry(vertices, faces, steps), pressed);
+    world.add(mesh);
+    return mesh;
+  }
 
   function paintSkin(skin) {
     const count = skin.vertices.length / 3, teeth = skin.teeth[state.pose];
@@ -63,9 +77,7 @@ function solidView(holder, scene, state, size) {
     for (let f = 0; f < faces.length; f += 3) {
       if (!gaps[faces[f]] || !gaps[faces[f + 1]] || !gaps[faces[f + 2]]) deep.push(faces[f], faces[f + 1], faces[f + 2]);
     }
-    const placed = bent(skin.body, points, scene.angles[state.pose]), uv = new Float32Array(2 * gaps.length);
-    gaps.forEach((gap, i) => { uv[2 * i] = (gap + 0.5) / 256; });
-    const colored = geometryOf(placed, faces).setAttribute("uv", new THREE.BufferAttribute(uv, 2));
+    const placed = bent(skin.body, points, scene.angles[state.pose]), colored = coloredGeometry(placed, faces, gaps);
     const meshes = [new THREE.Mesh(colored, paint), new THREE.Mesh(geometryOf(placed, new Uint32Array(deep)), through)];
     meshes[1].renderOrder = 1;
     groups.get(skin.body).add(...meshes);
@@ -104,6 +116,8 @@ function solidView(holder, scene, state, size) {
       }
       for (const mesh of painted) mesh.removeFromParent().geometry.dispose();
       painted = state.pose < scene.cyclePoses ? scene.skins.flatMap(paintSkin) : [];
+      const pressure = scene.pressures[state.pose - scene.angles.length + scene.pressures.length];
+      if (pressure) painted.push(paintPressure(pressure));
       plane.set(new THREE.Vector3().setComponent(state.axis, -1), state.height);
       renderer.clippingPlanes = state.cut ? [plane] : [];
       draw();

@@ -1,0 +1,72 @@
+"""A flexspline under load. Its cup is a body like any other; what it adds is the generator, and the bending of its rim.
+
+The generator is a ring of radial springs that touch the bent cup without force, and can only push. Angles φ are counted
+in the cup's own frame.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gearcad.geometry.arrays import Array, xyz
+from gearcad.geometry.bending import Wave
+from gearcad.loading.drivetrain import Drivetrain, Flanks
+from gearcad.profiles.waves import curvature_change
+
+
+@dataclass(frozen=True, eq=False)
+class Cup:
+    """A flexspline in one pose."""
+
+    member: int
+    flanks: Flanks
+    wave: Wave
+    major_axis: float  # its φ
+    spring_angles: Array  # (n,): from the major axis
+    compliance: Array  # (n,): of each spring
+
+    @cached_property
+    def influence(self) -> Array:
+        """The rows of the body's matrix Φ for the springs."""
+        return self._influence(self.major_axis + self.spring_angles, self.wave.middle, 1)
+
+    def radial(self, amplitudes: Array, angles: Array) -> Array:
+        """The displacement w (n,) that the load adds at mid-face, at the angles φ (n,)."""
+        return self._influence(angles, self.wave.middle, 1) @ amplitudes
+
+    def twist(self, amplitudes: Array, z: float) -> float:
+        """The mean displacement around the axis, at this height of the rim."""
+        angles = np.linspace(0, 2 * np.pi, self.wave.teeth, endpoint=False)
+        return float((self._influence(angles, z, 1j) @ amplitudes).mean())
+
+    def bending_stresses(self, amplitudes: Array, v: Array) -> Array:
+        """The stress (tooth, gauge, v) in the roots, from the bending of the rim by the wave and by the load.
+
+        The change of curvature is −(w'' + w) / r². The wave's grows toward the open end, since the cup bends as a cone.
+        """
+        wave, teeth = self.wave, self.flanks.teeth
+        assert teeth
+        pitch = 2 * np.pi / wave.teeth
+        angles = pitch * np.arange(wave.teeth)
+        w = self.radial(amplitudes, angles)
+        by_load = -(np.roll(w, 1) - 2 * w + np.roll(w, -1)) / pitch**2 - w
+        taper = (wave.diaphragm - 2 * wave.middle * v) / (wave.diaphragm - wave.middle)
+        curvature = curvature_change(wave.harmonics, angles - self.major_axis)[:, None] * taper + by_load[:, None]
+        modulus = self.flanks.material.elastic_modulus
+        return modulus * teeth.rim_bending[:, None] * curvature[:, None] / wave.neutral_radius**2
+
+    def _influence(self, angles: Array, z: float, direction: complex) -> Array:
+        """For forces on the root circle. A `direction` of 1 is outward, and one of 1j counterclockwise."""
+        assert self.flanks.body
+        outward = np.exp(1j * angles)
+        return self.flanks.body.influence(xyz(self.wave.root_radius * outward, z), xyz(direction * outward, 0))
+
+
+def cup_of(drivetrain: Drivetrain, angle: float) -> Cup | None:
+    """The flexspline of a drive at this input angle, if it has one."""
+    generator = drivetrain.case.support.generator
+    for number, member in enumerate(drivetrain.members):
+        if generator and (wave := drivetrain.mechanism.body(member.body).bend):
+            return Cup(number, member.flanks, wave, wave.speed * angle, generator.angles, 1 / generator.stiffness)
+    return None

@@ -1,0 +1,42 @@
+"""Materials by name. The constants are typical handbook values at room temperature, and no supplier's guarantee.
+
+Printed plastics vary by a third and more with the printer, the direction of the layers and moisture, and they creep.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    elastic_modulus: float  # MPa
+    poisson_ratio: float
+    density: float | None = None  # kg/m³
+    yield_strength: float | None = None  # MPa; for a brittle material, the tensile strength
+
+    @property
+    def plane_modulus(self) -> float:
+        """E' = E / (1 − ν²), which governs the flattening in a contact."""
+        return self.elastic_modulus / (1 - self.poisson_ratio**2)
+
+
+MATERIALS = {
+    each.name: each
+    for each in (
+        Material("steel", 206000, 0.3, 7850),
+        Material("C45", 206000, 0.3, 7850, 430),
+        Material("42CrMo4", 206000, 0.3, 7850, 750),
+        Material("16MnCr5", 206000, 0.3, 7850, 590),
+        Material("stainless_steel", 200000, 0.3, 7900, 210),
+        Material("cast_iron", 118000, 0.3, 7200, 250),
+        Material("bronze", 103000, 0.35, 8700, 150),
+        Material("brass", 96000, 0.35, 8470, 200),
+        Material("aluminum", 69000, 0.33, 2700, 240),
+        Material("POM", 2800, 0.4, 1410, 65),
+        Material("nylon", 1700, 0.4, 1010, 45),
+        Material("PLA", 3300, 0.36, 1240, 50),
+        Material("PETG", 2000, 0.38, 1270, 45),
+        Material("ABS", 2000, 0.37, 1040, 35),
+    )
+}
+STEEL = MATERIALS["steel"]
