@@ -5,6 +5,7 @@ that pass each other carry no load in the model, so their gap can fall below zer
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from gearcad.geometry.arrays import Array, xy
 from gearcad.loading.cycle import BeyondLinearRange, Cycle, Pilot, require_linear
 from gearcad.loading.equilibrium import NoEquilibrium
 from gearcad.loading.pose import solve_among
+from gearcad.loading.strips import Strips, find_strips
 from gearcad.model import Notice, Values
 
+_SECTIONS = 7
 _PRECISION = 0.02  # of the collision torque
 _MOST_STEPS = 10
 _GREATEST_STEP = 2.5  # times the torque, from one trial to the next
@@ -33,35 +36,46 @@ def study(cycle: Cycle) -> Study:
         "generator_give_distance": float(-w.min()),
         "rim_bulge_height": float(w.max()),
     }
-    degrees = (np.degrees(np.angle(xy(pilot.strips.own_point[:, 0]))) + 90) % 180 - 90
-    entering = np.flatnonzero(pilot.strips.is_tip_to_tip & (degrees > 0))
     values |= dict.fromkeys(("loaded_worst_gap", "loaded_worst_angle", "loaded_worst_distance", "collision_torque"))
-    warnings = []
-    if len(entering):
-        worst = entering[pilot.gaps_left[entering].argmin()]
-        gap, share = float(pilot.gaps_left[worst]), _colliding_share(pilot, entering)
-        values["loaded_worst_gap"], values["loaded_worst_angle"] = gap, float(degrees[worst])
-        values["loaded_worst_distance"] = float(pilot.strips.own_point[worst, 0, 2])
+    tips, warnings = _entering_tips(pilot), []
+    if len(tips):
+        gaps, share = pilot.pose.gaps_left(tips), _colliding_share(pilot, tips)
+        gap, angle = float(gaps.min()), float(_degrees(tips)[gaps.argmin()])
+        values["loaded_worst_gap"], values["loaded_worst_angle"] = gap, angle
+        values["loaded_worst_distance"] = round(float(tips.own_point[gaps.argmin(), 0, 2]), 2)
         values["collision_torque"] = share and share * torque
         if gap < 0:
             message = (
-                f"Under {torque:g} N·m the tips collide on entry, by {-gap:.4f} mm and {degrees[worst]:.0f}° from "
+                f"Under {torque:g} N·m the tips collide on entry, by {-gap:.4f} mm and {angle:.0f}° from "
                 "the major axis. Shorter teeth or a stiffer generator help."
             )
             warnings.append(Notice("collides_under_load", message))
-    return Study(values, [_gap_map(pilot, degrees, torque)], warnings)
+    return Study(values, [_gap_map(pilot, torque)], warnings)
 
 
-def _colliding_share(pilot: Pilot, entering: Array) -> float | None:
+def _degrees(strips: Strips) -> Array:
+    """The angles (n,) of strips of the first pose from the nearer end of the major axis."""
+    return (np.degrees(np.angle(xy(strips.own_point[:, 0]))) + 90) % 180 - 90
+
+
+def _entering_tips(pilot: Pilot) -> Strips:
+    """Where tips pass each other ahead of the major axis, in sections from one end face to the other."""
+    grid = replace(pilot.grid, rows=[_SECTIONS], line_load=[0.0], reaches_ends=True)
+    strips = find_strips(pilot.drivetrain, np.zeros(1), grid)
+    return strips[strips.is_tip_to_tip & (_degrees(strips) > 0)]
+
+
+def _colliding_share(pilot: Pilot, tips: Strips) -> float | None:
     """The share of the torque at which entering tips first touch. None if the linear range ends before that."""
 
     def gap(share: float) -> float:
-        pose, gaps = solve_among(pilot.drivetrain, 0.0, pilot.strips, share)
-        if gaps[entering].min() > 0:
+        pose = solve_among(pilot.drivetrain, 0.0, pilot.strips, share)[0]
+        least = float(pose.gaps_left(tips).min())
+        if least > 0:
             require_linear(pose)
-        return float(gaps[entering].min())
+        return least
 
-    known = [(0.0, float(pilot.strips.gap[entering].min())), (1.0, float(pilot.gaps_left[entering].min()))]
+    known = [(0.0, float(tips.gap.min())), (1.0, float(pilot.pose.gaps_left(tips).min()))]
     if known[0][1] <= 0:
         return 0.0
     for _ in range(_MOST_STEPS):  # the secant method, kept within a bracket once there is one
@@ -80,14 +94,14 @@ def _colliding_share(pilot: Pilot, entering: Array) -> float | None:
     return share
 
 
-def _gap_map(pilot: Pilot, degrees: Array, torque: float) -> Plot:
+def _gap_map(pilot: Pilot, torque: float) -> Plot:
     """The least gap of each tooth of one wave, in each row. It is zero where the tooth bears."""
     strips, section, rows = pilot.strips, pilot.drivetrain.meshes[0].section, pilot.grid.rows[0]
     pitch, widest = 360 / section.repeat.count, pilot.grid.reach[0]
     reach = round(90 / pitch)
     gaps = np.full((rows, 2 * reach + 1), widest)
     left = np.where(strips.is_tip_to_tip, pilot.gaps_left, np.maximum(pilot.gaps_left, 0))
-    np.minimum.at(gaps, ((strips.v * rows).astype(int), np.rint(degrees / pitch).astype(int) + reach), left)
+    np.minimum.at(gaps, ((strips.v * rows).astype(int), np.rint(_degrees(strips) / pitch).astype(int) + reach), left)
     distances = section.along((np.arange(rows) + 0.5) / rows)
     angles = pitch * np.arange(-reach, reach + 1)
     return gap_map(f"Gap map under {torque:g} N·m", angles, distances, gaps, pilot.drivetrain.mechanism.module)

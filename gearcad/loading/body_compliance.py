@@ -97,10 +97,30 @@ class BodyCompliance:
         values, vectors = np.linalg.eigh((whole - layer) * (spread / np.where(orders, np.pi, 2 * np.pi))[:, None, None])
         order, mode = np.nonzero(values > _NEGLIGIBLE / width)
         self._orders = orders[order]
-        self._modes = (vectors[order, :, mode] * np.sqrt(values[order, mode])[:, None]).T  # (3 terms, mode)
+        u, w, v = np.split((vectors[order, :, mode] * np.sqrt(values[order, mode])[:, None]).T, 3)
+        normal = (u * self._facing.real + w * self._facing.imag) * self._orders
+        # (4 terms, mode). What goes with sin nφ is imaginary.
+        self._modes = np.ascontiguousarray(np.vstack([u, w, -1j * v, -1j * normal]))
 
     def influence(self, points: Points, directions: Points) -> Array:
-        """The matrix Φ (n, 2 modes) for unit forces (n, 3) at points (n, 3) of the part. Their compliance is Φ Φᵀ.
+        """The matrix Φ (n, 2 modes) for unit forces (n, 3) at points (n, 3) of the part. Their compliance is Φ Φᵀ."""
+        influence = (self._on_terms(points, directions) @ self._modes.view(float)).view(complex)
+        influence *= self._phases(points)[:, self._orders]
+        return influence.view(float)
+
+    def displacements(self, points: Points, directions: Points, amplitudes: Array) -> Array:
+        """Φ times the amplitudes (2 modes,): how far (n,) the points move in the directions."""
+        phases = self._phases(points)
+        by_order = np.zeros((phases.shape[1], len(self._modes)), dtype=complex)
+        np.add.at(by_order, self._orders, (self._modes * amplitudes.view(complex).conj()).T)
+        return ((phases @ by_order).real * self._on_terms(points, directions)).sum(axis=1)
+
+    def _phases(self, points: Points) -> PlanePoints:
+        """e^(inφ), as (n, order)."""
+        return np.exp(1j * np.angle(xy(points))[:, None] * np.arange(self._orders.max(initial=0) + 1))
+
+    def _on_terms(self, points: Points, directions: Points) -> Array:
+        """The work (n, 4 terms) of unit forces on the polynomials of U, W, V and n w.
 
         With the height h over the root line, its length t and the displacement w normal to it, a point of a tooth moves
         by −h ∂w/∂t along that line, and by h (V cos δ + n w) / r around the axis, more than the root does.
@@ -114,13 +134,8 @@ class BodyCompliance:
         slopes = legendre.legvander(position, self._degree - 1) @ legendre.legder(np.eye(self._degree + 1))
         tilting = -height * (force / self._chord).real[:, None] * 2 * slopes
         in_section = force[:, None] * terms + tilting * self._facing
-
-        u, w, v = np.split(self._modes, 3)
-        with_cosine = in_section.real @ u + in_section.imag @ w
-        normal = (u * self._facing.real + w * self._facing.imag) * self._orders
-        with_sine = (tangential * terms * (1 + lean * self._facing.real)) @ v + (tangential * terms * lean) @ normal
-        phases = np.exp(1j * np.angle(plane)[:, None] * np.arange(self._orders.max(initial=0) + 1))[:, self._orders]
-        return np.ascontiguousarray((with_cosine - 1j * with_sine) * phases).view(float)
+        around = tangential * terms
+        return np.hstack([in_section.real, in_section.imag, around * (1 + lean * self._facing.real), around * lean])
 
     def _position(self, points: PlanePoints) -> Array:
         """Along the root line, from −1 to 1."""

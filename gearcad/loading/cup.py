@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gearcad.geometry.arrays import Array, xyz
+from gearcad.geometry.arrays import Array, Points, xyz
 from gearcad.geometry.bending import Wave
+from gearcad.loading.body_compliance import BodyCompliance
 from gearcad.loading.drivetrain import Drivetrain, Flanks
 from gearcad.profiles.waves import curvature_change
 
@@ -29,16 +30,16 @@ class Cup:
     @cached_property
     def influence(self) -> Array:
         """The rows of the body's matrix Φ for the springs."""
-        return self._influence(self.major_axis + self.spring_angles, self.wave.middle, 1)
+        return self._body.influence(*self._on_roots(self.major_axis + self.spring_angles, self.wave.middle, 1))
 
     def radial(self, amplitudes: Array, angles: Array) -> Array:
         """The displacement w (n,) that the load adds at mid-face, at the angles φ (n,)."""
-        return self._influence(angles, self.wave.middle, 1) @ amplitudes
+        return self._body.displacements(*self._on_roots(angles, self.wave.middle, 1), amplitudes)
 
     def twist(self, amplitudes: Array, z: float) -> float:
         """The mean displacement around the axis, at this height of the rim."""
         angles = np.linspace(0, 2 * np.pi, self.wave.teeth, endpoint=False)
-        return float((self._influence(angles, z, 1j) @ amplitudes).mean())
+        return float(self._body.displacements(*self._on_roots(angles, z, 1j), amplitudes).mean())
 
     def bending_stresses(self, amplitudes: Array, v: Array) -> Array:
         """The stress (tooth, gauge, v) in the roots, from the bending of the rim by the wave and by the load.
@@ -56,11 +57,15 @@ class Cup:
         modulus = self.flanks.material.elastic_modulus
         return modulus * teeth.rim_bending[:, None] * curvature[:, None] / wave.neutral_radius**2
 
-    def _influence(self, angles: Array, z: float, direction: complex) -> Array:
-        """For forces on the root circle. A `direction` of 1 is outward, and one of 1j counterclockwise."""
+    @property
+    def _body(self) -> BodyCompliance:
         assert self.flanks.body
+        return self.flanks.body
+
+    def _on_roots(self, angles: Array, z: float, direction: complex) -> tuple[Points, Points]:
+        """Points of the root circle, and a direction at each: 1 is outward, and 1j counterclockwise."""
         outward = np.exp(1j * angles)
-        return self.flanks.body.influence(xyz(self.wave.root_radius * outward, z), xyz(direction * outward, 0))
+        return xyz(self.wave.root_radius * outward, z), xyz(direction * outward, 0)
 
 
 def cup_of(drivetrain: Drivetrain, angle: float) -> Cup | None:

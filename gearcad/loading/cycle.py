@@ -12,11 +12,12 @@ from gearcad.loading.drivetrain import Drivetrain
 from gearcad.loading.equilibrium import NoEquilibrium
 from gearcad.loading.pose import LoadedPose, PoseModel, first_touch, solve_among
 from gearcad.loading.strips import Grid, Strips, find_strips
+from gearcad.loading.valleys import Zone
 from gearcad.model import POSE_STEPS
 
 # Lengths in modules:
 _ROW_LENGTH = 0.8
-_SEARCH_REACH = 0.7  # of the strips by which the play is taken up
+_FIRST_REACH, _SEARCH_REACH = 0.08, 0.7  # of the strips by which the play is taken up: at first, and at most
 _LONGEST_STEP = 0.3  # by which a gap may close in one step of that
 _TOUCH = 0.002
 _WIDE_REACH = 0.3  # of the first pose, from which the reach of the others is found
@@ -28,6 +29,7 @@ _PAST_YIELD = 2.0  # times the yield strength, at the surface of a root. Up to t
 _GREATEST_STRESS = 2000.0  # MPa, for a material whose strength is not known
 
 _FEWEST_ROWS, _USUAL_ROWS, _MOST_ROWS = 6, 12, 96
+_MOST_CUP_ROWS = 24
 # The rows are refined until each contact covers about so many; or fewer, where many teeth bear.
 _ROWS_IN_CONTACT, _FEWEST_IN_CONTACT, _STRIPS_IN_CONTACT = 20, 6, 300
 _USUAL_LINE_LOAD = 20.0  # N/mm for each millimeter of module, as a first guess
@@ -52,10 +54,16 @@ def take_up_play(drivetrain: Drivetrain, way: float = 1.0) -> Grid:
     sizes = np.array([mesh.section.size for mesh in drivetrain.meshes])
     lengths = np.array([mesh.section.length for mesh in drivetrain.meshes])
     rows = 2 * np.ceil(np.clip(lengths / (_ROW_LENGTH * sizes), _FEWEST_ROWS, _USUAL_ROWS) / 2).astype(int)
-    grid = Grid(np.zeros(len(drivetrain.shafts)), list(rows), list(_SEARCH_REACH * sizes), list(0 * sizes))
+    grid = Grid(np.zeros(len(drivetrain.shafts)), rows.tolist(), list(_FIRST_REACH * sizes), list(0 * sizes))
     for _ in range(_MOST_STEPS):
         strips = find_strips(drivetrain, np.zeros(1), grid)
-        step = first_touch(drivetrain, strips, way)
+        try:
+            step = first_touch(drivetrain, strips, way)
+        except NoEquilibrium:
+            if np.allclose(grid.reach, _SEARCH_REACH * sizes):
+                raise
+            grid = replace(grid, reach=list(_SEARCH_REACH * sizes))
+            continue
         closing = (abs(strips.levers @ step) / sizes[strips.mesh]).max()
         grid = replace(grid, turns=grid.turns + step * min(_LONGEST_STEP / max(closing, _TOUCH), 1))
         if closing < _TOUCH:
@@ -86,7 +94,7 @@ class Pilot:
 
     def next_grid(self) -> Grid:
         """With the line loads that were found; and with more rows, where a contact covers only a few of them."""
-        rows, reach, line_load, pose = [], [], [], self.pose
+        rows, reach, line_load, pose, zone = [], [], [], self.pose, None
         for number, mesh in enumerate(self.drivetrain.meshes):
             own, count = pose.strips.mesh == number, self.grid.rows[number]
             if not own.any():
@@ -96,12 +104,15 @@ class Pilot:
             by_tooth = np.bincount(tooth, forces) ** 2 / np.maximum(np.bincount(tooth, forces**2), 1e-300)
             covered = np.average(by_tooth, weights=np.bincount(tooth, forces))
             wanted = np.clip(_STRIPS_IN_CONTACT / len(pose.tooth_forces), _FEWEST_IN_CONTACT, _ROWS_IN_CONTACT)
-            rows.append(count if covered > 0.75 * wanted else min(2 * round(count * wanted / covered / 2), _MOST_ROWS))
+            most = _MOST_CUP_ROWS if pose.cup else _MOST_ROWS
+            rows.append(count if covered > 0.75 * wanted else min(2 * round(count * wanted / covered / 2), most))
             line_load.append(float(np.average(pose.line_loads[own], weights=forces)))
             approach = pose.approach[own].max()
             near = (self.strips.mesh == number) & ~self.strips.is_tip_to_tip & (self.gaps_left < 1.5 * approach)
             reach.append(1.2 * self.strips.gap[near].max() + 2 * approach + _REACH_MARGIN * mesh.section.size)
-        return Grid(self.grid.turns, rows, reach, line_load)
+            if pose.cup:
+                zone = Zone(mesh.section, count, self.strips.arc[near, 0], self.strips.v[near])
+        return Grid(self.grid.turns, rows, reach, line_load, zone)
 
 
 def require_linear(pose: LoadedPose) -> None:
@@ -125,11 +136,10 @@ class Cycle:
     """The poses of the report, and those that were added to find the extremes."""
 
     def __init__(self, pilot: Pilot) -> None:
-        self.drivetrain, self.grid = pilot.drivetrain, pilot.next_grid()
+        self.pilot, self.drivetrain, self.grid = pilot, pilot.drivetrain, pilot.next_grid()
         if self.grid.rows != pilot.grid.rows:
-            pilot = Pilot.on(self.drivetrain, self.grid)
-            self.grid = pilot.next_grid()
-        self.pilot, fineness = pilot, self.drivetrain.case.fineness
+            self.grid = Pilot.on(self.drivetrain, self.grid).next_grid()
+        fineness = self.drivetrain.case.fineness
         self.grid = replace(self.grid, rows=[round(fineness * rows) for rows in self.grid.rows])
         self.first_touches: list[float] = []  # the output's turn in each pose
         self.poses: list[LoadedPose] = []

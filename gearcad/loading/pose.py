@@ -57,15 +57,11 @@ class PoseModel:
                 depth = max(np.log(_ROLLER_DEPTH * flanks.radius / drivetrain.mechanism.module), 0)
                 self.teeth[strip, strip] += 2 * depth / (np.pi * flanks.material.plane_modulus * strips.length[strip])
             if flanks.body:
-                rows, influence = (
-                    strip,
-                    flanks.body.influence(strips.own_point[strip, side], strips.own_push[strip, side]),
-                )
+                rows = strip
+                influence = flanks.body.influence(strips.own_point[strip, side], strips.own_push[strip, side])
                 if self.cup and self.cup.member == number:
-                    rows, influence = (
-                        np.r_[rows, count + np.arange(springs)],
-                        np.vstack([influence, self.cup.influence]),
-                    )
+                    rows = np.r_[rows, count + np.arange(springs)]
+                    influence = np.vstack([influence, self.cup.influence])
                 self.influences[number] = rows, influence
                 self.bodies[np.ix_(rows, rows)] += influence @ influence.T / modulus
         if self.cup:
@@ -142,7 +138,7 @@ class LoadedPose:
             strip, side = np.nonzero(strips.member == number)
             body = self.drivetrain.members[number].flanks.body
             assert body
-            gaps[strip] += body.influence(strips.own_point[strip, side], strips.own_push[strip, side]) @ amplitudes
+            gaps[strip] += body.displacements(strips.own_point[strip, side], strips.own_push[strip, side], amplitudes)
         return gaps
 
     @cached_property

@@ -26,7 +26,7 @@ from gearcad.geometry.arrays import (
 from gearcad.loading.drivetrain import SMALL_TURN, Drivetrain
 from gearcad.loading.flattening import WINDOW, CrossGaps
 from gearcad.loading.tooth_compliance import ToothLoads
-from gearcad.loading.valleys import Stations, Valleys
+from gearcad.loading.valleys import Stations, Valleys, Zone
 
 # Lengths in modules:
 _MOST_ROOM = 1.1  # a contact spreads no farther to either side
@@ -91,6 +91,13 @@ class Grid:
     rows: Sequence[int]
     reach: Sequence[float]  # the widest gap that gets a strip
     line_load: Sequence[float]  # a usual one, in N/mm; or 0 if only the least gaps are wanted
+    zone: Zone | None = None  # of a flexspline, whose teeth are all near their mates
+    reaches_ends: bool = False  # whether the outer rows lie on the end faces, to measure gaps there
+
+    def heights(self, mesh: int) -> Array:
+        """The v (rows,) of the rows of a mesh."""
+        rows = self.rows[mesh]
+        return np.linspace(_OFF_BORDER, 1 - _OFF_BORDER, rows) if self.reaches_ends else (np.arange(rows) + 0.5) / rows
 
 
 def find_strips(drivetrain: Drivetrain, angles: Array, grid: Grid) -> Strips:
@@ -98,7 +105,7 @@ def find_strips(drivetrain: Drivetrain, angles: Array, grid: Grid) -> Strips:
     found = []
     for number, mesh in enumerate(drivetrain.meshes):
         stations = Stations(drivetrain, mesh, angles, grid.turns)
-        valleys = stations.valleys(grid.rows[number], grid.reach[number])
+        valleys = stations.valleys(grid.heights(number), grid.reach[number], grid.zone)
         found.append(_strips(drivetrain, number, stations, valleys, grid))
     strips = Strips.joined(found)
     return _with_wheel_errors(drivetrain, strips)

@@ -5,11 +5,13 @@ two may touch: on the flank, or at an edge. A station is one pair of bodies in o
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from gearcad.geometry.arrays import Array, Indices, Mask, Matrices, Points, inverse, norm, transform
 from gearcad.loading.drivetrain import Drivetrain, Mesh
+from gearcad.loading.tooth_section import ToothSection
 
 # Lengths in modules:
 _SCAN_SPACING = 0.25
@@ -28,6 +30,31 @@ class Valleys:
     v: Array
     gap: Array
     inside: Array  # an arc near the bottom, on the side where the gap opens more slowly
+
+
+class Zone:
+    """The rows of the flanks that may bear in a cycle: those at some places (n,) of the first pose, and those beside.
+
+    It suits a mesh in which many teeth bear side by side, since the load then moves on by only one tooth in a cycle.
+    """
+
+    def __init__(self, section: ToothSection, rows: int, arc: Array, v: Array) -> None:
+        self._perimeter = section.perimeter
+        self._cells = np.zeros((section.repeat.count, 2, rows), dtype=bool)  # by tooth, flank and row
+        for teeth, beside in product((-1, 0, 1), repeat=2):
+            self._cells[self._cell(arc + teeth * section.perimeter, v + beside / rows)] = True
+
+    def holds(self, arc: Array, v: Array) -> Mask:
+        return self._cells[self._cell(arc, v)]
+
+    def rows(self, v: Array) -> Mask:
+        """Whether (tooth, row) either flank is in the zone."""
+        return self._cells.any(axis=1)[:, self._cell(0 * v, v)[2]]
+
+    def _cell(self, arc: Array, v: Array) -> tuple[Indices, Indices, Indices]:
+        teeth, _, rows = self._cells.shape
+        tooth, flank = np.divmod((2 * arc // self._perimeter).astype(int), 2)
+        return tooth % teeth, flank, np.clip(v * rows, 0, rows - 1).astype(int)
 
 
 class Stations:
@@ -58,10 +85,10 @@ class Stations:
         points = self.in_mate(station, self.section.points(arc, v))
         return self.mate.field.distance(points.reshape(-1, 3), in_section=True).reshape(points.shape[:2])
 
-    def valleys(self, rows: int, reach: float) -> Valleys:
-        """Those whose gap is under `reach`, in so many rows."""
+    def valleys(self, rows: Array, reach: float, zone: Zone | None = None) -> Valleys:
+        """Those whose gap is under `reach`, in the rows at these values of v."""
         size = self.section.size
-        station, arc, v, step = self._scanned((np.arange(rows) + 0.5) / rows, reach + _SCAN_ERROR * size)
+        station, arc, v, step = self._scanned(rows, reach + _SCAN_ERROR * size, zone)
         three = self.gaps(station, arc[:, None] + step * np.array([-1, 0, 1]), v[:, None])
         for _ in range(_HALVINGS):
             # A valley cannot be deeper than the gentler of its two sides would make it.
@@ -76,7 +103,7 @@ class Stations:
         inside, near = arc + np.where(after < before, 1, -1) * _INSIDE * size, gap < reach
         return Valleys(station[near], (arc + vertex * step)[near], v[near], gap[near], inside[near])
 
-    def _scanned(self, rows: Array, reach: float) -> tuple[Indices, Array, Array, float]:
+    def _scanned(self, rows: Array, reach: float, zone: Zone | None) -> tuple[Indices, Array, Array, float]:
         """The station, arc and v of each sample that is nearer than its neighbors and `reach`; and their spacing."""
         section, field = self.section, self.mate.field
         even = np.linspace(0, section.perimeter, int(section.perimeter / (_SCAN_SPACING * section.size)) + 2)
@@ -85,7 +112,8 @@ class Stations:
         arcs = np.sort(arcs)
         arcs = np.r_[arcs[-1] - section.perimeter, arcs, arcs[0] + section.perimeter]
         grid = section.points(arcs, rows[:, None])
-        station, tooth, row = np.nonzero(self._near_rows(grid, reach))
+        near = np.tile(zone.rows(rows), (len(self.angles), 1, 1)) if zone else self._near_rows(grid, reach)
+        station, tooth, row = np.nonzero(near)
         found = []
         for start in range(0, len(station) + 1, _MOST_POINTS // len(arcs)):
             batch = slice(start, start + _MOST_POINTS // len(arcs))
@@ -97,7 +125,9 @@ class Stations:
             line, sample = np.nonzero((middle <= gaps[:, :-2]) & (middle < gaps[:, 2:]) & (middle < reach))
             found.append((line + start, sample + 1))
         line, sample = (np.concatenate(each) for each in zip(*found, strict=True))
-        return station[line], tooth[line] * section.perimeter + arcs[sample], rows[row[line]], float(even[1])
+        station, arc, v = station[line], tooth[line] * section.perimeter + arcs[sample], rows[row[line]]
+        kept = zone.holds(arc, v) if zone else slice(None)
+        return station[kept], arc[kept], v[kept], float(even[1])
 
     def _near_rows(self, grid: Points, reach: float) -> Mask:
         """From the samples (row, arc, 3) of one tooth, which rows (station, tooth, row) may come within reach."""
