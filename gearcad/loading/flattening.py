@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gearcad.geometry.arrays import TINY, Array, Indices
+from gearcad.geometry.arrays import TINY, Array, Indices, Mask
 
 WINDOW = np.linspace(0, 1, 12) ** 2.3  # where the gap is measured to either side, as shares of the room there
 _LEVELS = np.geomspace(1e-8, 1, 19)  # of the gap, as shares of its greatest rise
@@ -26,6 +26,8 @@ _NODES, _WEIGHTS = np.cos(_ANGLES), np.sin(_ANGLES) ** 2 / 4
 # These give the true means of the distance's logarithm and of its square.
 _SPACINGS = np.array([0.1535, 0.9882])
 _CELLS = 24  # of the grid for the pressure
+_FIRST_REACH = 1.4  # of that grid, in half-widths
+_MOST_WIDENINGS = 6
 _MOST_GRID_STEPS = 16
 
 
@@ -122,18 +124,29 @@ def pressure_across(gaps: CrossGaps, centers: Array, half_widths: Array, softnes
 
     In the plane, a line load q sinks the surface at the distance x by −2 q ln|x| / (π E*), plus a constant.
     """
-    # A patch that leans on an edge trails off to the other side.
-    at_edge = gaps.room - half_widths[:, None] - centers[:, None] * [-1, 1] < half_widths[:, None] / 10
-    reach = half_widths[:, None] * np.where(at_edge[:, ::-1], 3.5, 1.4)
-    start, end = np.maximum(centers - reach[:, 0], -gaps.room[:, 0]), np.minimum(centers + reach[:, 1], gaps.room[:, 1])
-    cell = (end - start)[:, None] / _CELLS
-    offsets = start[:, None] + cell * (np.arange(_CELLS) + 0.5)
+    start, end = centers - _FIRST_REACH * half_widths, centers + _FIRST_REACH * half_widths
+    offsets, pressures = np.zeros((2, len(centers), _CELLS))
+    rows = np.arange(len(centers))
+    for _ in range(_MOST_WIDENINGS):
+        start, end = np.maximum(start, -gaps.room[:, 0]), np.minimum(end, gaps.room[:, 1])
+        cell = (end - start)[rows, None] / _CELLS
+        offsets[rows] = start[rows, None] + cell * (np.arange(_CELLS) + 0.5)
+        guess = abs(offsets[rows] - centers[rows, None]) < half_widths[rows, None]
+        pressures[rows] = _shares_of_load(gaps.at(offsets)[rows] / softness[rows, None], guess) / cell
+        # A contact that leans on an edge trails off to the other side. If it fills its grid, that must grow.
+        back, on = (pressures[:, 0] > 0) & (start > -gaps.room[:, 0]), (pressures[:, -1] > 0) & (end < gaps.room[:, 1])
+        start, end, rows = start - back * (end - start) / 2, end + on * (end - start) / 2, np.flatnonzero(back | on)
+        if not len(rows):
+            break
+    return offsets, pressures
+
+
+def _shares_of_load(rises: Array, bearing: Mask) -> Array:
+    """Of each cell (n, cells), where the gaps are `rises` times q / (π E*). `bearing` is a guess, and is changed."""
     apart = abs(np.arange(_CELLS) - np.arange(_CELLS)[:, None]) + np.array([0.5, -0.5])[:, None, None]
     outer, inner = apart * np.log(abs(apart))
-    sinking, rises = 2 * (np.log(_CELLS) + 2 - outer + inner), gaps.at(offsets) / softness[:, None]
-
-    shares, bearing = np.zeros(rises.shape), abs(offsets - centers[:, None]) < half_widths[:, None]
-    rows = np.arange(len(rises))
+    sinking = 2 * (np.log(_CELLS) + 2 - outer + inner)
+    shares, rows = np.zeros(rises.shape), np.arange(len(rises))
     for _ in range(_MOST_GRID_STEPS):
         own = bearing[rows]
         matrix = np.where(own[:, None] & own[..., None], sinking, np.eye(_CELLS))
@@ -144,4 +157,4 @@ def pressure_across(gaps: CrossGaps, centers: Array, half_widths: Array, softnes
         rows = rows[(bearing[rows] != own).any(axis=1)]
         if not len(rows):
             break
-    return offsets, np.maximum(shares, 0) / cell
+    return np.maximum(shares, 0)

@@ -20,7 +20,8 @@ _MOST_ROUNDS = 12
 # A roller in its seat yields as much as a half-space that is blurred over this many of its radii. That is the
 # compression of a cylinder (Johnson, Contact Mechanics), and about as much again for a seat of the same material.
 _ROLLER_DEPTH = 4.9
-EDGE_MARGIN = 0.05  # modules from an edge, within which the pressure is left out
+_EDGE_MARGIN = 0.05  # modules from an edge, within which the pressure is left out
+_SHORT_OVERLAP = 0.3  # modules: so it is between two tips that are engaged by less than this
 
 
 def usual_springs(strips: Strips) -> Array:
@@ -169,7 +170,8 @@ class LoadedPose:
         """The greatest pressure (n,) in each strip, apart from that beside an edge."""
         offsets, pressures = self.pressure_grid
         to_edge = np.minimum(self.strips.to_edge[:, :1] + offsets, self.strips.to_edge[:, 1:] - offsets)
-        return np.where(to_edge > EDGE_MARGIN * self.sizes[:, None], pressures, 0).max(axis=1)
+        greatest = np.where(to_edge > _EDGE_MARGIN * self.sizes[:, None], pressures, 0).max(axis=1)
+        return np.where(self.strips.to_edge.sum(axis=1) > _SHORT_OVERLAP * self.sizes, greatest, 0)
 
     @cached_property
     def tooth_forces(self) -> Array:
