@@ -14,6 +14,7 @@ from gearcad.drives.exemptions import with_exemptions
 from gearcad.drives.layout import Layout
 from gearcad.drives.load_case import with_load
 from gearcad.drives.own_bodies import with_own_bodies
+from gearcad.drives.solved_flanks import with_solved_flanks
 from gearcad.errors import DesignError, Infeasible, Vary
 from gearcad.geometry.crossings import self_crossing
 from gearcad.keys.advice import Design, Trial, refusal
@@ -108,10 +109,12 @@ class Drive(DriveKeys):
         """Take these keys and lay them out. Returns what is wrong with them."""
         try:
             DriveKeys.__init__(self, **keys)
-            layout = self._lay_out(DataSheet(self, on_trial))
+            layout = with_solved_flanks(
+                self, lambda each: with_load(each._lay_out(DataSheet(each, on_trial))), on_trial
+            )
             for part in layout.parts.values():
                 _guard(part, layout.mechanism.module)
-            self.__dict__["_layout"] = with_exemptions(with_own_bodies(with_load(layout)))
+            self.__dict__["_layout"] = with_exemptions(with_own_bodies(layout))
         except ValidationError as error:
             return key_faults(type(self), keys, error)
         except Infeasible as fault:

@@ -14,10 +14,12 @@ What is asked:
 
 The analysis (each module uses those after it):
     analysis           Runs the whole, and tests that it stays in the linear range.
+    modifications      Finds the best tip relief and crowning.
     figures            The values and the contacts of the report.
     plots              The plots, and the patches of pressure for the page.
     cycle              Takes up the play, chooses the grid, and seeks the worst poses.
     pose               The forces in one pose.
+    root_stress        The tension in the roots.
     cup                A flexspline on its wave generator.
     strips             The strips, and the gap across each.
     valleys            Finds where the teeth come near each other.
@@ -26,7 +28,8 @@ The analysis (each module uses those after it):
 
 Compliance:
     flattening         The half-space: the width of the contact, its pressure, and the approach.
-    tooth_compliance   A tooth and its neighbors on a thin layer of the rim; and the root stress.
+    tooth_compliance   A tooth and its neighbors on a thin layer of the rim.
+    free_ends          What the end faces of a tooth do to the stress in its root.
     body_compliance    The body of revolution under that layer.
     tooth_section      The normal section of a row of teeth.
     elements           Finite elements for a section, with a Fourier series in the third direction.

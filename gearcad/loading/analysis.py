@@ -37,7 +37,7 @@ def analyze(
         play = float(cycle.grid.turns[0] - take_up_play(drivetrain, -1).turns[0])
         own_study = study(cycle)
     except BeyondLinearRange as fault:
-        return None, Study(warnings=[_too_much_torque(case, fault)])
+        return None, Study(warnings=[_beyond_range(case, fault)])
     except (NoEquilibrium, np.linalg.LinAlgError):
         return None, Study(warnings=[Notice("no_load_figures", _NOT_SOLVED)])
 
@@ -89,11 +89,16 @@ def _wind_up_curve(cycle: Cycle) -> Array:
     return np.array(turns) - first_touch(cycle.drivetrain, strips)[0]
 
 
-def _too_much_torque(case: LoadCase, fault: BeyondLinearRange) -> Notice:
+def too_much_torque(case: LoadCase, fault: BeyondLinearRange) -> tuple[str, float]:
+    """The key that gives the torque, and a value that is likely to stay in the linear range."""
+    key = "input_torque" if case.is_at_input else "output_torque"
+    return key, significant(_SAFE_SHARE * case.torque / fault.excess, 1)
+
+
+def _beyond_range(case: LoadCase, fault: BeyondLinearRange) -> Notice:
+    key, torque = too_much_torque(case, fault)
     message = f"Under this torque {fault.what}. That is beyond the linear range, so there are no figures under load."
-    torque = significant(_SAFE_SHARE * case.torque / fault.excess, 1)
-    cure = f"Try {torque:g} N·m at the {'input' if case.is_at_input else 'output'}."
-    return Notice("beyond_linear_range", f"{message} {cure}")
+    return Notice("beyond_linear_range", f"{message} Try {torque:g} N·m at the {key.removesuffix('_torque')}.")
 
 
 def _yielding(case: LoadCase, parts: dict[str, Values]) -> list[Notice]:

@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from gearcad.clearance.outlines import root_line, root_section
 from gearcad.geometry.arrays import Array, Mask, PlanePoints, Points, xy
 from gearcad.loading.case import Seat
-from gearcad.loading.elements import stiffness
+from gearcad.loading.elements import Strains
 from gearcad.loading.tooth_section import ToothSection
 from gearcad.loading.triangulation import SectionMesh, triangulate
 from gearcad.model import Part
@@ -91,7 +91,7 @@ class BodyCompliance:
         radius = body.roots.real.max()
         orders = np.arange(min(int(_GREATEST_ORDER * radius / body.depth) + 2, _MOST_ORDERS))
         solved = np.unique(np.r_[0, np.geomspace(1, orders[-1], int(np.log(orders[-1])) + 2).round()])
-        elements, terms = stiffness(mesh, poisson_ratio, revolved=True), self._terms(mesh, margin)
+        elements, terms = Strains(mesh, poisson_ratio, revolved=True).stiffness(), self._terms(mesh, margin)
         whole, layer = (elements.responses(held, terms, terms, orders, solved) for held in (seated, below_layer))
         spread = np.exp(-((orders * _ROOT_SPREAD * section.pitch / radius) ** 2))
         values, vectors = np.linalg.eigh((whole - layer) * (spread / np.where(orders, np.pi, 2 * np.pi))[:, None, None])

@@ -41,19 +41,16 @@ class Cup:
         angles = np.linspace(0, 2 * np.pi, self.wave.teeth, endpoint=False)
         return float(self._body.displacements(*self._on_roots(angles, z, 1j), amplitudes).mean())
 
-    def bending_stresses(self, amplitudes: Array, v: Array) -> Array:
-        """The stress (tooth, gauge, v) in the roots, from the bending of the rim by the wave and by the load.
+    def wave_stresses(self, v: Array) -> Array:
+        """The stress (tooth, gauge, v) in the roots, from the bending of the rim by the wave.
 
-        The change of curvature is −(w'' + w) / r². The wave's grows toward the open end, since the cup bends as a cone.
+        The change of curvature is −(w'' + w) / r². It grows toward the open end, since the cup bends as a cone.
         """
         wave, teeth = self.wave, self.flanks.teeth
         assert teeth
-        pitch = 2 * np.pi / wave.teeth
-        angles = pitch * np.arange(wave.teeth)
-        w = self.radial(amplitudes, angles)
-        by_load = -(np.roll(w, 1) - 2 * w + np.roll(w, -1)) / pitch**2 - w
+        angles = 2 * np.pi * np.arange(wave.teeth) / wave.teeth
         taper = (wave.diaphragm - 2 * wave.middle * v) / (wave.diaphragm - wave.middle)
-        curvature = curvature_change(wave.harmonics, angles - self.major_axis)[:, None] * taper + by_load[:, None]
+        curvature = curvature_change(wave.harmonics, angles - self.major_axis)[:, None] * taper
         modulus = self.flanks.material.elastic_modulus
         return modulus * teeth.rim_bending[:, None] * curvature[:, None] / wave.neutral_radius**2
 

@@ -111,6 +111,7 @@ class Pilot:
             near = (self.strips.mesh == number) & ~self.strips.is_tip_to_tip & (self.gaps_left < 1.5 * approach)
             reach.append(1.2 * self.strips.gap[near].max() + 2 * approach + _REACH_MARGIN * mesh.section.size)
             if pose.cup:
+                near = self.gaps_left < approach / 2  # with tips that collide now, and bear a little later
                 zone = Zone(mesh.section, count, self.strips.arc[near, 0], self.strips.v[near])
         return Grid(self.grid.turns, rows, reach, line_load, zone)
 

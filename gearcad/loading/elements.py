@@ -15,6 +15,7 @@ where a prism has r = 1 and lacks the terms U / r and V / r. So the stiffness is
 elasticity is 1. A vector of displacements or forces lists U for all nodes, then W, then V.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,19 +42,9 @@ class Stiffness:
         """
         free = np.flatnonzero(~np.tile(held, 3))
         terms, loads, gauges = [each[free][:, free] for each in self.terms], loads[free], gauges[free]
-        shapes = []
-        for order in solved:
-            matrix = sparse.csc_array(_at_order(terms, order))
-            factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-            shapes.append(factors.solve(loads))
-        basis = np.hstack(shapes)
+        basis = np.hstack([solver(_at_order(terms, order))(loads) for order in solved])
         reduced = [basis.T @ (each @ basis) for each in terms]
-        # Many shapes are nearly alike. Those that are independent are scaled to the same energy.
-        energy = _at_order(reduced, float(np.median(solved)))
-        scale = 1 / np.sqrt(np.maximum(energy.diagonal(), 1e-300))
-        values, vectors = np.linalg.eigh(energy * scale * scale[:, None])
-        independent = values > _DEPENDENT * values[-1]
-        change = scale[:, None] * vectors[:, independent] / np.sqrt(values[independent])
+        change = independent_shapes(_at_order(reduced, float(np.median(solved))))
         reduced = [change.T @ each @ change for each in reduced]
         loads, gauges = change.T @ (basis.T @ loads), change.T @ (basis.T @ gauges)
         return np.array([np.linalg.solve(_at_order(reduced, order), loads).T @ gauges for order in orders])
@@ -70,31 +61,58 @@ def _at_order(terms: list[sparse.csr_array] | list[Array], order: float) -> spar
     return terms[0] + order * terms[1] + order**2 * terms[2]
 
 
-def stiffness(section: SectionMesh, poisson_ratio: float, revolved: bool) -> Stiffness:
-    """K = ∫ Bᵀ D B r dA, where B takes displacements to strains and D is Hooke's law."""
-    basis = Basis(section.mesh, ElementTriP2(), intorder=4)
-    shapes = [each[0] for each in basis.basis]
-    rows = np.tile(np.arange(basis.dx.size), len(shapes))
-    columns = np.repeat(basis.element_dofs.ravel(), basis.dx.shape[1])
+def solver(matrix: sparse.csr_array) -> Callable[[Array], Array]:
+    """Solves the equations of a symmetric, positive definite matrix."""
+    options = {"SymmetricMode": True}
+    return splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
 
-    def at_points(values: list[Array]) -> sparse.csr_array:
-        """The matrix that takes values at the nodes to the points of integration."""
-        return sparse.csr_array((np.ravel(values), (rows, columns)), shape=(basis.dx.size, basis.N))
 
-    radius = np.asarray(basis.global_coordinates())[0] if revolved else 1.0
-    d_x, d_y = (at_points([shape.grad[axis] for shape in shapes]) for axis in (0, 1))
-    over_r = at_points([np.asarray(shape) / radius for shape in shapes])
-    none = sparse.csr_array(over_r.shape)
-    hoop = over_r if revolved else none
-    # The rows are ε_x, ε_y, ε_s, γ_xy, γ_xs and γ_ys; the columns are U, W and V.
-    b_0 = [[d_x, none, none], [none, d_y, none], [hoop, none, none]]
-    b_0 += [[d_y, d_x, none], [none, none, d_x - hoop], [none, none, d_y]]
-    b_1 = [[none] * 3, [none] * 3, [none, none, over_r], [none] * 3, [-over_r, none, none], [none, -over_r, none]]
-    constant, linear = sparse.block_array(b_0, format="csr"), sparse.block_array(b_1, format="csr")
-    law = sparse.kron(_hookes_law(poisson_ratio), sparse.diags_array((basis.dx * radius).ravel()), format="csr")
-    mixed = constant.T @ (law @ linear)
-    terms = constant.T @ (law @ constant), mixed + mixed.T, linear.T @ (law @ linear)
-    return Stiffness((terms[0].tocsr(), terms[1].tocsr(), terms[2].tocsr()))
+def independent_shapes(energy: Array) -> Array:
+    """Of n shapes with the matrix `energy` (n, n), many are nearly alike. Their mixtures (n, k) are orthonormal."""
+    scale = 1 / np.sqrt(np.maximum(energy.diagonal(), 1e-300))
+    values, vectors = np.linalg.eigh(energy * scale * scale[:, None])
+    independent = values > _DEPENDENT * values[-1]
+    return scale[:, None] * vectors[:, independent] / np.sqrt(values[independent])
+
+
+class Strains:
+    """The matrices B that take displacements to strains at the points of integration, and Hooke's law D there.
+
+    Their rows are ε_x, ε_y, ε_s, γ_xy, γ_xs and γ_ys; their columns are U, W and V.
+    """
+
+    def __init__(self, section: SectionMesh, poisson_ratio: float, revolved: bool) -> None:
+        basis = Basis(section.mesh, ElementTriP2(), intorder=4)
+        shapes = [each[0] for each in basis.basis]
+        rows = np.tile(np.arange(basis.dx.size), len(shapes))
+        columns = np.repeat(basis.element_dofs.ravel(), basis.dx.shape[1])
+
+        def at_points(values: list[Array]) -> sparse.csr_array:
+            """The matrix that takes values at the nodes to the points of integration."""
+            return sparse.csr_array((np.ravel(values), (rows, columns)), shape=(basis.dx.size, basis.N))
+
+        radius = np.asarray(basis.global_coordinates())[0] if revolved else 1.0
+        d_x, d_y = (at_points([shape.grad[axis] for shape in shapes]) for axis in (0, 1))
+        self._over_r = at_points([np.asarray(shape) / radius for shape in shapes])
+        none = sparse.csr_array(d_x.shape)
+        hoop = self._over_r if revolved else none
+        in_section = [[d_x, none, none], [none, d_y, none], [hoop, none, none]]
+        in_section += [[d_y, d_x, none], [none, none, d_x - hoop], [none, none, d_y]]
+        self.in_section = sparse.block_array(in_section, format="csr")
+        weights = sparse.diags_array((basis.dx * radius).ravel())
+        self.law = sparse.kron(_hookes_law(poisson_ratio), weights, format="csr")
+
+    def along(self, factors: list[list[float]]) -> sparse.csr_array:
+        """The B of the change along s, from the factors (6, 3) by which each displacement enters each strain."""
+        return sparse.kron(sparse.csr_array(np.array(factors)), self._over_r, format="csr")
+
+    def stiffness(self) -> Stiffness:
+        """K = ∫ Bᵀ D B r dA."""
+        constant, law = self.in_section, self.law
+        linear = self.along([[0, 0, 0], [0, 0, 0], [0, 0, 1], [0, 0, 0], [-1, 0, 0], [0, -1, 0]])
+        mixed = constant.T @ (law @ linear)
+        terms = constant.T @ (law @ constant), mixed + mixed.T, linear.T @ (law @ linear)
+        return Stiffness((terms[0].tocsr(), terms[1].tocsr(), terms[2].tocsr()))
 
 
 def _hookes_law(poisson_ratio: float) -> sparse.csr_array:

@@ -127,11 +127,6 @@ def edge_shares(cycle: Cycle) -> dict[str, float]:
     return dict(sorted(shares.items()))
 
 
-def bearing_edges(cycle: Cycle) -> dict[str, float]:
-    """Those of `edge_shares` that are worth a warning."""
-    return {part: share for part, share in edge_shares(cycle).items() if share > _EDGE_SHARE}
-
-
 def bearing_ends(cycle: Cycle) -> dict[str, float]:
     """The parts that bear hardest at an end of the face, each with its load there over the mean."""
     drivetrain = cycle.drivetrain
@@ -145,7 +140,7 @@ def bearing_ends(cycle: Cycle) -> dict[str, float]:
 def edge_warnings(cycle: Cycle, cures: tuple[str, str]) -> list[Notice]:
     """`cures` say what keeps the load off the tips, and off the ends."""
     warnings = []
-    if edges := bearing_edges(cycle):
+    if edges := {part: share for part, share in edge_shares(cycle).items() if share > _EDGE_SHARE}:
         listed = " and ".join(f"{100 * share:.0f}% on the {part}" for part, share in edges.items())
         message = f"Under load, tip edges bear a share of the force: up to {listed}."
         warnings.append(Notice("edge_contact", f"{message} The greatest pressure leaves them out. {cures[0]}".strip()))

@@ -9,7 +9,9 @@ from gearcad.loading.cup import Cup, cup_of
 from gearcad.loading.drivetrain import Drivetrain
 from gearcad.loading.equilibrium import NoEquilibrium, equilibrium
 from gearcad.loading.flattening import CrossGaps, StripPairs, pressure_across
+from gearcad.loading.root_stress import root_stresses
 from gearcad.loading.strips import Strips
+from gearcad.loading.tooth_compliance import ToothLoads
 
 # ISO 6336-1 gives a pair of steel teeth about 14 N/mm per µm. That is a compliance of 25 / (π E*) per unit length.
 _USUAL_COMPLIANCE = 25.0
@@ -85,11 +87,7 @@ class PoseModel:
         bearing, felt = np.r_[forces[:count] > 0, np.ones(spare, dtype=bool)], forces[:count] / strips.length
         for _ in range(_MOST_ROUNDS):
             felt = np.maximum(felt, _LIGHTEST * np.average(felt, weights=forces[:count]))
-            _, half_widths, mean_gaps = self.cross_gaps.patches(felt * strips.softness)
-            flattening, feeling = pairs.flattening(half_widths, self.drivetrain.mechanism.module)
-            compliance = self.bodies.copy()
-            compliance[:count, :count] += self.teeth
-            compliance[pairs.first, pairs.second] += flattening * strips.softness[pairs.first]
+            compliance, mean_gaps, feeling = self.linearized(felt)
             earlier = forces
             forces, turns = equilibrium(
                 compliance, np.pad(strips.gap + mean_gaps, (0, spare)), levers, torques, bearing
@@ -99,6 +97,19 @@ class PoseModel:
                 approach = ((compliance - self.bodies) @ forces)[:count]
                 return LoadedPose(self, forces, turns, felt, approach)
         raise NoEquilibrium
+
+    def linearized(self, line_loads: Array) -> tuple[Array, Array, Array]:
+        """With the strips as wide as line loads (n,) make them: the compliance, and the mean rise of each gap.
+
+        The third array is that of `StripPairs.flattening`.
+        """
+        strips, pairs, count = self.strips, self._pairs, len(self.strips)
+        _, half_widths, mean_gaps = self.cross_gaps.patches(line_loads * strips.softness)
+        flattening, feeling = pairs.flattening(half_widths, self.drivetrain.mechanism.module)
+        compliance = self.bodies.copy()
+        compliance[:count, :count] += self.teeth
+        compliance[pairs.first, pairs.second] += flattening * strips.softness[pairs.first]
+        return compliance, mean_gaps, feeling
 
     def _strip_pairs(self) -> StripPairs:
         strips = self.strips
@@ -185,21 +196,19 @@ class LoadedPose:
         """The greatest tension in the roots of each toothed part."""
         stresses: dict[str, float] = {}
         for number, member in enumerate(self.drivetrain.members):
-            strip, side = np.nonzero(self.strips.member == number)
-            teeth, section = member.flanks.teeth, member.flanks.section
-            if not (teeth and section and len(strip)):
-                continue
-            loads = self.strips.on_teeth(strip, side)
-            along = np.linspace(0, section.length, 2 * int(section.length / section.size) + 5)
-            if self.cup and self.cup.member == number:
-                every = np.arange(section.repeat.count)
-                stress = teeth.root_stresses(loads, self.forces[strip], every, along)
-                stress += self.cup.bending_stresses(self.amplitudes[number], along / section.length)
-            else:
-                loaded = np.unique(loads.arc // section.perimeter).astype(int)
-                stress = teeth.root_stresses(loads, self.forces[strip], loaded, along)
-            stresses[member.part.name] = max(float(stress.max()), stresses.get(member.part.name, 0))
+            if member.flanks.teeth and (self.strips.member == number).any():
+                stress = root_stresses(
+                    member.flanks, *self._loads_on(number), self.amplitudes.get(number), self._cup_of(number)
+                )
+                stresses[member.part.name] = max(float(stress.max()), stresses.get(member.part.name, 0))
         return stresses
+
+    def _loads_on(self, member: int) -> tuple[ToothLoads, Array]:
+        strip, side = np.nonzero(self.strips.member == member)
+        return self.strips.on_teeth(strip, side), self.forces[strip]
+
+    def _cup_of(self, member: int) -> Cup | None:
+        return self.cup if self.cup and self.cup.member == member else None
 
 
 def solve_among(drivetrain: Drivetrain, angle: float, strips: Strips, share: float = 1.0) -> tuple[LoadedPose, Array]:

@@ -23,7 +23,8 @@ from scipy.special import k0
 
 from gearcad.geometry.arrays import Array, Indices, Mask, PlanePoints
 from gearcad.geometry.surface import Circle
-from gearcad.loading.elements import stiffness
+from gearcad.loading.elements import Strains
+from gearcad.loading.free_ends import PLACES, ShortPrism
 from gearcad.loading.tooth_section import ToothSection
 from gearcad.loading.triangulation import SectionMesh, triangulate
 
@@ -33,11 +34,14 @@ _STATION_SPACING = 0.085
 _EDGE_LENGTH = 0.06  # of the elements on the middle tooth. It is halved near a corner.
 _SHORTEST_EDGE = 0.006
 _LARGEST_ELEMENT = 0.6
+_LONGEST_PRISM = 4.0  # that shows the effect of the end faces
 
 _EDGE_TURN = 0.16  # radians that the outline may turn within an element of the middle tooth
 _STATION_TURN = 0.5
 _COARSER = (1, 3, 5)  # times, for the teeth at these distances from the middle one
 _ROOT_ZONE = 0.6  # The stress is sought below this share of the teeth's height.
+_LOAD_HEIGHT = 0.75  # likewise, of the load on that prism
+_GREATEST_SKEW = np.pi / 4  # of its end faces
 _GREATEST_WAVE_NUMBER = 3.0  # times the width w. Shorter waves leave nothing but the flattening.
 _SOLVED_WAVE_NUMBERS = np.array([0, 0.6, 2.0])  # likewise
 _SHARES = (np.arange(4) + 0.5) / 4  # of each edge, at which it is loaded
@@ -68,10 +72,15 @@ class ToothCompliance:
         self._breaks = np.unique(np.r_[0, section.corners, section.perimeter].round(9))
         self._stations = self._spread_stations()
 
+        self._prism_length = min(section.length, _LONGEST_PRISM * section.pitch)
+        self._end_factors: dict[int, Array] = {}  # by flank
+
         self._mesh, self._end = self._meshed()
-        self._stiffness = stiffness(self._mesh, poisson_ratio, revolved=False)
+        self._strains = Strains(self._mesh, poisson_ratio, revolved=False)
+        self._stiffness = self._strains.stiffness()
         forces, weights, points, lengths = zip(*map(self._station_loads, self._offsets), strict=True)
         middle, count = self._offsets.index(0), len(self._stations)
+        self._station_forces, (self._root_edges, self.gauge_flanks) = forces[middle], self._gauge_edges()
         self._strain_across, strain_along = self._strain_gauges()
         loads = np.hstack([forces[middle], self._strain_across])
         readings = self._stiffness.responses(
@@ -126,6 +135,38 @@ class ToothCompliance:
                 np.add.at(on_stations, (station[strip] + step, target), part)
             by_mode += self._stress[:, :, column] @ np.ascontiguousarray(on_stations.transpose(2, 0, 1))
         return by_mode.T @ np.cos(self._wave_numbers[:, None] * along) / self.section.scale(along)
+
+    def end_factors(self, flank: int, along: Array) -> Array:
+        """By how much (n,) the free end faces change the stress under a flank that bears, at places (n,)."""
+        if flank not in self._end_factors:
+            section = self.section
+            on_flank = (self._stations > section.perimeter / 2) == flank
+            station = np.where(on_flank, abs(section.share_of_height(self._stations) - _LOAD_HEIGHT), np.inf).argmin()
+            given = self._station_forces[:, station], self._mesh.nodes, self._root_edges[self.gauge_flanks == flank]
+            factors = [prism.factors(*given) for prism in self._prisms]
+            self._end_factors[flank] = np.where(PLACES < 0.5, factors[0], factors[-1])
+        places = PLACES * self._prism_length + (PLACES > 0.5) * (self.section.length - self._prism_length)
+        return np.interp(along, places, self._end_factors[flank])
+
+    @cached_property
+    def _prisms(self) -> list[ShortPrism]:
+        """One for each end of the tooth; or one for both, if they have the same helix angle."""
+        section = self.section
+        around = 1j * np.exp(
+            1j * section.curvature * section.pitch * section.profile(np.array(section.perimeter / 2))[1]
+        )
+        slopes = np.tan(np.clip(section.helix_at_ends, -_GREATEST_SKEW, _GREATEST_SKEW))
+        slopes = slopes if np.ptp(slopes) > 0.01 else slopes[:1]
+        held, ratio = self._held(), self._poisson_ratio
+        return [ShortPrism(self._strains, held, self._prism_length, complex(each * around), ratio) for each in slopes]
+
+    @cached_property
+    def rim_stretching(self) -> Array:
+        """The stress (gauge,) in the roots, where the layer is stretched by a mean strain of 1."""
+        nodes = self._mesh.nodes
+        given = np.r_[self._held(), self._held(), np.ones(len(nodes), dtype=bool)]
+        stretched = self._stiffness.displaced(given, np.r_[nodes.real, nodes.imag, np.zeros(len(nodes))])
+        return stretched @ self._strain_across / (1 - self._poisson_ratio**2)
 
     @cached_property
     def rim_bending(self) -> Array:
@@ -268,10 +309,16 @@ class ToothCompliance:
         difference = [each[blurred_rung] - weights @ each[rung] @ weights.T for each in sinking]
         return 2 * (1 - self._poisson_ratio**2) / np.pi * np.array(difference)
 
+    def _gauge_edges(self) -> tuple[Indices, Indices]:
+        """The edges (gauge, 3) in the roots of the middle tooth, and the flank (gauge,) of each, which is 0 or 1."""
+        edges, starts, lengths = self._edges_of(0)
+        middles = starts + lengths / 2
+        in_root = self.section.share_of_height(middles) < _ROOT_ZONE
+        return edges[in_root], (middles[in_root] > self.section.perimeter / 2).astype(int)
+
     def _strain_gauges(self) -> tuple[Array, Array]:
         """At the middles of the edges in the root: the strain ε_t across the tooth, and V, each (3 nodes, gauge)."""
-        edges, starts, lengths = self._edges_of(0)
-        edges = edges[self.section.share_of_height(starts + lengths / 2) < _ROOT_ZONE]
+        edges = self._root_edges
         nodes, gauge = self._mesh.nodes, np.arange(len(edges))
         across, along = np.zeros((len(nodes), len(edges)), dtype=complex), np.zeros((len(nodes), len(edges)))
         chords = nodes[edges[:, 2]] - nodes[edges[:, 0]]

@@ -64,6 +64,13 @@ class ToothSection:
         trace = field.evaluator.point(np.full(len(_V), patch[middle]), np.full(len(_V), u[middle]), _V)
         self._alongs = np.r_[0, np.cumsum(norm(np.diff(trace, axis=0)))]
         self.length = float(self._alongs[-1])
+        steps = trace[[1, -1]] - trace[[0, -2]]
+        around = (
+            (xy(steps) / xy(trace[[0, -1]])).imag * abs(xy(trace[[0, -1]]))
+            if isinstance(self.repeat, Circle)
+            else steps[:, 1]
+        )
+        self.helix_at_ends = np.arcsin(np.clip(around / norm(steps), -1, 1))
         self._scales = self.repeat.height(trace) / radius if isinstance(self.repeat, Circle) else np.ones(len(_V))
 
     @property

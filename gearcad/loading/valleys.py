@@ -5,7 +5,6 @@ two may touch: on the flank, or at an edge. A station is one pair of bodies in o
 """
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
@@ -33,28 +32,35 @@ class Valleys:
 
 
 class Zone:
-    """The rows of the flanks that may bear in a cycle: those at some places (n,) of the first pose, and those beside.
+    """The rows of the flanks that may bear in a cycle: those at some places (n,), and the same on the teeth beside.
 
     It suits a mesh in which many teeth bear side by side, since the load then moves on by only one tooth in a cycle.
+    A place between two rows is in the zone if either of them is.
     """
 
     def __init__(self, section: ToothSection, rows: int, arc: Array, v: Array) -> None:
         self._perimeter = section.perimeter
         self._cells = np.zeros((section.repeat.count, 2, rows), dtype=bool)  # by tooth, flank and row
-        for teeth, beside in product((-1, 0, 1), repeat=2):
-            self._cells[self._cell(arc + teeth * section.perimeter, v + beside / rows)] = True
+        for teeth in (-1, 0, 1):
+            self._cells[*self._flanks(arc + teeth * section.perimeter), (v * rows).astype(int)] = True
 
     def holds(self, arc: Array, v: Array) -> Mask:
-        return self._cells[self._cell(arc, v)]
+        below, above = self._cells[*self._flanks(arc), self._rows_beside(v)]
+        return below | above
 
     def rows(self, v: Array) -> Mask:
         """Whether (tooth, row) either flank is in the zone."""
-        return self._cells.any(axis=1)[:, self._cell(0 * v, v)[2]]
+        return np.asarray(self._cells[:, :, self._rows_beside(v)].any(axis=(1, 2)))
 
-    def _cell(self, arc: Array, v: Array) -> tuple[Indices, Indices, Indices]:
-        teeth, _, rows = self._cells.shape
+    def _flanks(self, arc: Array) -> tuple[Indices, Indices]:
         tooth, flank = np.divmod((2 * arc // self._perimeter).astype(int), 2)
-        return tooth % teeth, flank, np.clip(v * rows, 0, rows - 1).astype(int)
+        return tooth % len(self._cells), flank
+
+    def _rows_beside(self, v: Array) -> Indices:
+        """The rows (2, n) below and above places (n,). For a place on a row, both are that row."""
+        rows = self._cells.shape[2]
+        place = np.clip(v * rows - 0.5, 0, rows - 1).round(6)
+        return np.array([np.floor(place), np.ceil(place)], dtype=int)
 
 
 class Stations:
