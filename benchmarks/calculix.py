@@ -15,6 +15,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 import gearcad
 from gearcad.clearance.tooth_meters import ToothMeters
@@ -34,6 +35,7 @@ DESIGNS = {
     "novikov": lambda: gearcad.Novikov(**COMMON, face_width=33),
 }
 TORQUE = 500.0  # N·m on the wheel, roughly
+BESIDE_CONTACT = 0.6  # modules: tension this near to a contact is that of the flank, and no root stress
 PENALTY = 2e7  # N/mm³: a pressure of 1000 MPa sinks in by 0.05 µm
 
 
@@ -46,7 +48,7 @@ class Gear:
     flank: list[tuple[int, int]]  # wedges, with the numbers of their faces
 
 
-def meshed(member, pose, loaded_arcs, fineness):
+def meshed(member, pose, loaded_arcs, contacts, fineness):
     """The teeth that bear are fine on their working side, their neighbors are coarse, and all others are left off."""
     section, values = member.flanks.section, member.part.values
     teeth = np.unique(loaded_arcs // section.perimeter)
@@ -109,7 +111,9 @@ def meshed(member, pose, loaded_arcs, fineness):
         np.intersect1d(each + every_layer, wedges)
         for each in (np.flatnonzero(on_bore), plane.edges[working & (heights < 0.6)].ravel())
     )
-    return Gear(transform(pose, nodes), wedges.reshape(-1, 15), held, roots, flank)
+    nodes = transform(pose, nodes)
+    roots = roots[cKDTree(contacts).query(nodes[roots])[0] > BESIDE_CONTACT * section.size]
+    return Gear(nodes, wedges.reshape(-1, 15), held, roots, flank)
 
 
 def deck(gears, bore_moves):
@@ -187,7 +191,8 @@ def compare(name, share_of_cycle, fineness):
     wind_up, gears = pose.turns[0] - touch[0], []
     poses = [drivetrain.poses(member.body, angles, grid.turns + touch)[0] for member in drivetrain.members]
     for number, member in enumerate(drivetrain.members):
-        gears.append(meshed(member, poses[number], pose.strips.arc[pose.strips.member == number], fineness))
+        arcs = pose.strips.arc[pose.strips.member == number]
+        gears.append(meshed(member, poses[number], arcs, pose.strips.point, fineness))
     torque, stresses, seconds = solved(gears, poses[1], -np.sign(drivetrain.ratio) * wind_up)
 
     drivetrain = Drivetrain(mechanism, replace(case, torque=torque), flanks)

@@ -13,10 +13,16 @@ from rich.console import Console
 
 from gearcad.build import PAGE, run_check, write_build, write_page
 from gearcad.cli import batch
+from gearcad.cli.compare import compare
 from gearcad.cli.identify import identify
 from gearcad.cli.inputs import (
+    OUTPUT,
     Allow,
+    Encoding,
+    Files,
     Ignore,
+    Json,
+    Settings,
     ShowTraceback,
     distinct_names,
     exemptions,
@@ -45,19 +51,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-OUTPUT = Path("output")
-Encoding = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="Of files that are not Unicode, such as cp1250.")
-]
-Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Design files, tables (CSV, XLSX) or saved reports.")
-]
 AnyFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Designs; or STEP, STL and 3MF files.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in backlash=0.1 or pinion.bore=12."),
-]
 
 
 @app.command()
@@ -177,6 +171,7 @@ def new(
         sys.stdout.write(new_design(kind))
 
 
+app.command()(compare)
 app.command()(identify)
 app.command()(optimize)
 

@@ -14,6 +14,18 @@ from gearcad.formats.table import TABLE_SUFFIXES, TableRow, read_table
 from gearcad.keys.advice import Design
 from gearcad.report import terminal
 
+OUTPUT = Path("output")
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="Of files that are not Unicode, such as cp1250.")
+]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Design files, tables (CSV, XLSX) or saved reports.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in backlash=0.1 or pinion.bore=12."),
+]
 ShowTraceback = Annotated[bool, typer.Option("--traceback", help="On a fault in gearcad, show where it arose.")]
 Ignore = Annotated[
     list[str] | None, typer.Option("--ignore", metavar="NAME", help='Leave bodies out of the check, as in "screw*".')

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from gearcad.drives.layout import Layout
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.rounding import significant
@@ -115,8 +113,9 @@ def _solved(
 
 
 def _involute_height(gear: Values) -> float:
-    """A stepped planet has two of each diameter."""
-    return float(np.min(abs(np.subtract(gear["tip_diameter"], gear["form_diameter"]))) / 2)
+    """From the form circle to the tip; or the less of the two, on a stepped planet."""
+    rows = [row for row in ("", "second_") if f"{row}form_diameter" in gear]
+    return min(abs(gear[f"{row}tip_diameter"] - gear[f"{row}form_diameter"]) / 2 for row in rows)
 
 
 def _rounded(found: Modification, keys: list[str], is_length_given: bool) -> dict[str, float | None]:

@@ -55,6 +55,7 @@ def drive_values(cycle: Cycle, play: float, stiffness: float) -> Values:
     counts = [_loaded_teeth(pose) for pose in poses]
     return values | {
         "transmission_error": (greatest - least) * reference_radius(drivetrain),
+        "unloaded_transmission_error": float(np.ptp(cycle.first_touches)) * reference_radius(drivetrain),
         "greatest_contact_pressure": max(float(pose.pressures.max()) for pose in poses),
         "greatest_tooth_force": max(float(pose.tooth_forces.max()) for pose in poses),
         "loaded_teeth": [min(counts), max(counts)],

@@ -60,15 +60,28 @@ def unit_and_guess(key: str, guesses: dict[str, str]) -> str:
     return unit_of(key)
 
 
+def value_rows(columns: dict[str, Record], guesses: dict[str, str]) -> list[list[str]]:
+    """For each value of some named sets: its label, its figure in each set, and its unit."""
+    keys = dict.fromkeys(key for values in columns.values() for key in values)
+    return [
+        [label(key), *(figure(values.get(key)) for values in columns.values()), unit_and_guess(key, guesses)]
+        for key in keys
+    ]
+
+
 def load_sheet(record: Record) -> list[dict[str, Record]]:
     """The figures under load as two tables of named columns: for the drive, and for its parts."""
-
-    def rounded(values: Record) -> Record:
-        return {key: float(f"{each:.4g}") if isinstance(each, float) else each for key, each in values.items()}
-
     if not (load := record.get("load")):
         return []
-    return [{"": rounded(load["values"])}, {name: rounded(values) for name, values in load["parts"].items()}]
+    return [
+        {name: {key: in_four_digits(each) for key, each in values.items()} for name, values in table.items()}
+        for table in ({"": load["values"]}, load["parts"])
+    ]
+
+
+def in_four_digits(value: object) -> object:
+    """A number is rounded, for figures that are known to some percent. Any other value stays as it is."""
+    return float(f"{value:.4g}") if isinstance(value, float) else value
 
 
 def warnings_in_brief(warnings: list[Record]) -> str:

@@ -19,7 +19,7 @@ from rich.text import Text
 
 from gearcad.errors import REFUSED, DesignError, explain
 from gearcad.formats.text import Guess
-from gearcad.report.formatting import figure, finding, label, load_sheet, unit_and_guess, warnings_in_brief
+from gearcad.report.formatting import figure, finding, label, load_sheet, value_rows, warnings_in_brief
 from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.parts_list import bill_table, in_columns, needs_bill
 from gearcad.report.record import Record
@@ -113,6 +113,20 @@ def show_rows(console: Console, headers: Sequence[str], rows: Iterable[Sequence[
     console.print(table)
 
 
+def show_columns(console: Console, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print rows of a label, some figures and a unit. The headers are printed as they are."""
+    table = Table(box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False, padding=(0, 1))
+    table.add_column()
+    for name in headers[1:-1]:
+        table.add_column(Text(_printable(name)), justify="right", overflow="fold")
+    table.add_column(style="dim")
+    for row in rows:
+        table.add_row(*(Text(_printable(cell), _RESULT_COLORS.get(cell, "")) for cell in row))
+    if table.rows:
+        console.print(table)
+        console.print()
+
+
 def _printable(text: str) -> str:
     """Replace control characters, which a terminal would act on, by "?"."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
@@ -120,17 +134,7 @@ def _printable(text: str) -> str:
 
 def _show_values(console: Console, columns: dict[str, Record], guesses: dict[str, str]) -> None:
     """Print a table with a row for each value, a column for each named set, and the units last."""
-    table = Table(box=box.SIMPLE_HEAD, show_header=any(columns), show_edge=False, padding=(0, 1))
-    table.add_column()
-    for name in columns:
-        table.add_column(Text(name), justify="right", overflow="fold")
-    table.add_column(style="dim")
-    for key in dict.fromkeys(key for values in columns.values() for key in values):
-        cells = (Text(figure(values.get(key))) for values in columns.values())
-        table.add_row(label(key), *cells, Text(unit_and_guess(key, guesses)))
-    if table.rows:
-        console.print(table)
-        console.print()
+    show_columns(console, ["", *columns, ""], value_rows(columns, guesses))
 
 
 @contextmanager

@@ -5,17 +5,16 @@ They know only bodies, poses and plots, and nothing about any one kind of drive.
 """
 
 import html
-import json
 import math
 import zipfile
-from collections.abc import Iterable
 from functools import cache
 from importlib import resources
 from string import Template
 from urllib.parse import quote
 
-from gearcad.report.formatting import figure, finding, label, length, load_sheet, unit_and_guess
+from gearcad.report.formatting import figure, finding, label, length, load_sheet, value_rows
 from gearcad.report.overlaps import body_table, overlap_rows
+from gearcad.report.page.markup import asset, html_table, list_items, script_data
 from gearcad.report.page.scene import scene
 from gearcad.report.parts_list import assembly_stages, bill_table, in_columns
 from gearcad.report.record import Record, listed_files
@@ -40,11 +39,11 @@ def page(record: Record, view: Record) -> bytes:
         "verdict": check["verdict"] if check else "unchecked",
         "badge": html.escape(_badge(record)),
         "warned": " warned" if record["warnings"] else "",
-        "warnings": _list_items(record["warnings"]),
+        "warnings": list_items(each["message"] for each in record["warnings"]),
         "headline": _headline(check),
         "finding": html.escape(finding(check) if check else _why_unchecked(record)),
         "advice": html.escape(check["advice"]) if check else "",
-        "notes": _list_items(record["notes"]),
+        "notes": list_items(each["message"] for each in record["notes"]),
         "sheet": _values_table({"": record["values"]}, record["guesses"])
         + _values_table(in_columns(record), record["guesses"])
         + _bodies_table(record),
@@ -52,17 +51,12 @@ def page(record: Record, view: Record) -> bytes:
         "assembly": _assembly_section(record),
         "pairs": _overlaps_section(check) + _pairs_section(check),
         "files": _files_section(record),
-        "style": _asset("page.css"),
-        # Inside a script, only "<" could end it or open a comment.
-        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        "style": asset("page.css"),
+        "data": script_data(data),
         "library": _three_js(),
-        "script": "\n".join(map(_asset, _SCRIPTS)),
+        "script": "\n".join(map(asset, _SCRIPTS)),
     }
-    return Template(_asset("page.html")).substitute(fields).encode()
-
-
-def _asset(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text("utf-8")
+    return Template(asset("page.html")).substitute(fields).encode()
 
 
 @cache
@@ -82,10 +76,6 @@ def _why_unchecked(record: Record) -> str:
     if len(record["poses"][0]["bodies"]) == 1:
         return "A lone part has nothing to be checked against."
     return "This build was not checked."
-
-
-def _list_items(notices: list[Record]) -> str:
-    return "".join(f"<li>{html.escape(notice['message'])}</li>" for notice in notices)
 
 
 def _badge(record: Record) -> str:
@@ -137,27 +127,9 @@ def _gap_plot(check: Record | None) -> list[Record]:
     return [plot | {"series": series}] if series else []
 
 
-def _table(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    """An HTML table. It has no row of headings if they are all empty."""
-
-    def row(tag: str, cells: Iterable[str]) -> str:
-        content = "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells)
-        return f"<tr>{content}</tr>"
-
-    head = list(head)
-    body = row("th", head) if any(head) else ""
-    body += "".join(row("td", cells) for cells in rows)
-    return f'<div class="table"><table>{body}</table></div>'
-
-
 def _values_table(columns: dict[str, Record], guesses: dict[str, str]) -> str:
     """A table with a row for each value, a column for each named set, and the units last."""
-    keys = dict.fromkeys(key for values in columns.values() for key in values)
-    rows = (
-        [label(key), *(figure(values.get(key)) for values in columns.values()), unit_and_guess(key, guesses)]
-        for key in keys
-    )
-    return _table(["", *columns, ""], rows)
+    return html_table(["", *columns, ""], value_rows(columns, guesses))
 
 
 def _load_section(record: Record) -> str:
@@ -167,13 +139,17 @@ def _load_section(record: Record) -> str:
 
 def _bodies_table(record: Record) -> str:
     headers, rows = body_table(record)
-    return f'<div class="bill">{_table(map(label, headers), (map(figure, row) for row in rows))}</div>' if rows else ""
+    return (
+        f'<div class="bill">{html_table(map(label, headers), (map(figure, row) for row in rows))}</div>' if rows else ""
+    )
 
 
 def _overlaps_section(check: Record | None) -> str:
     if not check or len(check["pairs"]) < 2 or not (rows := overlap_rows(check)):
         return ""
-    return f'<h2>Overlaps</h2><div class="bill">{_table(["Count", "Bodies", "Depth", "Place", "Verdict"], rows)}</div>'
+    return (
+        f'<h2>Overlaps</h2><div class="bill">{html_table(["Count", "Bodies", "Depth", "Place", "Verdict"], rows)}</div>'
+    )
 
 
 def _assembly_section(record: Record) -> str:
@@ -181,9 +157,9 @@ def _assembly_section(record: Record) -> str:
     if not record["ends"]:
         return ""
     headers, rows = bill_table(record)
-    table = _table(map(label, headers), ([figure(cell) for cell in row] for row in rows))
+    table = html_table(map(label, headers), ([figure(cell) for cell in row] for row in rows))
     left_out = record["left_out"] and f"This drive has no casing. It leaves out {record['left_out']}."
-    stages = "".join(f"<li>{html.escape(stage.text)}</li>" for stage in assembly_stages(record))
+    stages = list_items(stage.text for stage in assembly_stages(record))
     steps = f"<h2>Assembly</h2><p>Each part takes along all that is already joined to it.</p><ol>{stages}</ol>"
     return f'<h2>Bill of materials</h2><p>{html.escape(left_out)}</p><div class="bill">{table}</div>{stages and steps}'
 
@@ -203,7 +179,7 @@ def _pairs_section(check: Record | None) -> str:
     ]
     count = len(check["pairs"])
     more = f"<p>The worst {len(shown)} of {count}; report.json has them all.</p>" if len(shown) < count else ""
-    return f"<h2>Pairs</h2>{_table(['Bodies', 'Least gap', 'Verdict'], rows)}{more}"
+    return f"<h2>Pairs</h2>{html_table(['Bodies', 'Least gap', 'Verdict'], rows)}{more}"
 
 
 def _files_section(record: Record) -> str:

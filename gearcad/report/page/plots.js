@@ -60,7 +60,7 @@ function drawPlot(plot, overlapColor) {
   }
   let legendX = box.left;
   plot.series.forEach((series, i) => {
-    const color = SERIES_COLORS[i % SERIES_COLORS.length], points = series.x.map((value, n) => [x(value), y(series.y[n])]);
+    const color = SERIES_COLORS[(series.color ?? i) % SERIES_COLORS.length], points = series.x.map((value, n) => [x(value), y(series.y[n])]);
     if (series.dots) points.forEach(([cx, cy]) => make(svg, "circle", { cx, cy, r: 2.4, fill: color }));
     else make(svg, "polyline", { points: points.join(" "), fill: "none", stroke: color, "stroke-width": 2 });
     if (series.name) {
