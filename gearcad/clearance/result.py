@@ -121,6 +121,8 @@ class PressurePatches:
 
     points: Points = field(repr=False)  # (n, k, 2, 3): at both ends of each patch, in the assembly
     pressures: Array = field(repr=False)  # (n, k)
+    parts: frozenset[str]  # on which they lie
+    view: Points  # (3,): the mean of the directions from which they are best seen; short if they face all ways
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,10 @@ _GREATEST_STRESS = 2000.0  # MPa, for a material whose strength is not known
 _FEWEST_ROWS, _USUAL_ROWS, _MOST_ROWS = 6, 12, 96
 _MOST_CUP_ROWS = 24
 # The rows are refined until each contact covers about so many; or fewer, where many teeth bear.
-_ROWS_IN_CONTACT, _FEWEST_IN_CONTACT, _STRIPS_IN_CONTACT = 20, 6, 300
+_ROWS_IN_CONTACT, _FEWEST_IN_CONTACT, _STRIPS_IN_CONTACT = 20, 6, 90
 _USUAL_LINE_LOAD = 20.0  # N/mm for each millimeter of module, as a first guess
 _MOST_STEPS = 12
-_TURN_POSES = 24  # in a whole turn of the input, for errors that do not repeat with the teeth
+_TURN_POSES = 12  # in a whole turn of the input, for errors that do not repeat with the teeth
 _REFINEMENTS = 3  # each halves the steps beside the worst poses
 _FLAT = 0.015  # A figure that changes less than this share between two poses needs no pose between them.
 _STRIP_BUDGET = 6000  # for all poses that are added

@@ -9,11 +9,13 @@ from gearcad.geometry.arrays import Array, Points, cross, norm, transform_back, 
 from gearcad.loading.cycle import Cycle
 from gearcad.loading.drivetrain import Drivetrain
 from gearcad.loading.pose import LoadedPose
-from gearcad.model import Group, Notice, Values
+from gearcad.model import POSE_STEPS, Group, Notice, Values
 
 _ON_EDGE = 0.003  # modules: a contact that ends this near to an edge bears on it
 _EDGE_SHARE = 0.01  # of the load. An edge that bears more gives a warning.
 _UNEVEN = 1.2  # So does an end of the face whose load is the greatest, and more than so many times the mean.
+_STRAIGHT = 0.05  # the tangent of a helix angle that counts as none
+_LONGEST_STRETCH = 0.1  # of the face, over which the load along it is averaged
 _BEARS = 0.001  # A tooth counts as loaded if it has this share of the greatest force.
 
 
@@ -55,7 +57,7 @@ def drive_values(cycle: Cycle, play: float, stiffness: float) -> Values:
     counts = [_loaded_teeth(pose) for pose in poses]
     return values | {
         "transmission_error": (greatest - least) * reference_radius(drivetrain),
-        "unloaded_transmission_error": float(np.ptp(cycle.first_touches)) * reference_radius(drivetrain),
+        "unloaded_transmission_error": round(float(np.ptp(cycle.first_touches)) * reference_radius(drivetrain), 5),
         "greatest_contact_pressure": max(float(pose.pressures.max()) for pose in poses),
         "greatest_tooth_force": max(float(pose.tooth_forces.max()) for pose in poses),
         "loaded_teeth": [min(counts), max(counts)],
@@ -108,6 +110,13 @@ def face_loads(cycle: Cycle) -> list[Array]:
             own = pose.strips.mesh == number
             sizes = mesh.section.scale(pose.strips.along[own, 0]) * pose.strips.extent[own]
             loads += np.bincount((pose.strips.v[own] * rows).astype(int), pose.forces[own] / sizes, rows)
+        # On helical teeth the contact travels along the face, and each pose stands for a stretch of that way.
+        slope = max(abs(np.tan(mesh.section.helix_at_ends)).min(), 1e-9)
+        stretch = rows * min(mesh.section.pitch / slope / POSE_STEPS / mesh.section.length, _LONGEST_STRETCH)
+        if slope > _STRAIGHT and stretch > 1:
+            apart = abs(np.arange(rows) - np.arange(rows)[:, None])
+            weights = np.clip((stretch + 1) / 2 - apart, 0, 1)
+            loads = weights @ loads / weights.sum(axis=1)
         found.append(loads / max(loads.mean(), 1e-300))
     return found
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gearcad.clearance.result import Map, Plot, PressurePatches, Series
-from gearcad.geometry.arrays import Array, xy
+from gearcad.geometry.arrays import Array, unit, xy
 from gearcad.geometry.rounding import significant
 from gearcad.loading.cycle import Cycle
 from gearcad.loading.drivetrain import Drivetrain
@@ -97,10 +97,13 @@ def pressure_patches(pose: LoadedPose, rows: list[int]) -> PressurePatches:
     painted = np.clip(painted, -strips.room[:, :1], strips.room[:, 1:])
     arcs = strips.arc[:, :1] + (painted - strips.offset[:, None]) / strips.arc_scale[:, None]
     ends = strips.v[:, None] + np.array([-0.5, 0.5]) / np.array(rows)[strips.mesh, None]
-    points = np.zeros((*arcs.shape, 2, 3))
+    points, toward_tips = np.zeros((*arcs.shape, 2, 3)), np.zeros((len(strips), 3))
     for number in np.unique(strips.member[:, 0]):
         own, member = strips.member[:, 0] == number, drivetrain.members[number]
         assert member.flanks.section
         on_part = member.flanks.section.points(arcs[own, :, None], np.clip(ends[own, None], 0, 1))
         points[own] = drivetrain.mechanism.body(member.body).to_world(on_part, pose.angle)
-    return PressurePatches(points, pressures)
+        rising = np.sign(np.diff(member.flanks.section.share_of_height(arcs[own][:, [0, -1]])))
+        toward_tips[own] = rising * unit(points[own, -1, 0] - points[own, 0, 0])
+    parts = frozenset(drivetrain.members[number].part.name for number in strips.member[:, 0])
+    return PressurePatches(points, pressures, parts, unit(strips.normal + toward_tips).mean(axis=0))

@@ -9,7 +9,7 @@ from gearcad.drives.layout import Layout
 from gearcad.geometry.arrays import transform
 from gearcad.loading.materials import STEEL
 from gearcad.model import Values
-from gearcad.report.formatting import figure, in_four_digits, label, unit_of
+from gearcad.report.formatting import in_four_digits, label, unit_of
 from gearcad.report.record import Record
 
 _OF_THE_SHEET = ("ratio", "module", "center_distance", "contact_ratio")
@@ -35,7 +35,7 @@ def comparison_table(compared: Record) -> tuple[list[str], list[list[str]]]:
         cells = [values.get(key) for values in columns]
         if any(each is not None for each in cells):
             quotient = [_quotient(*cells)] if has_quotient else []
-            rows.append([label(key), *(figure(in_four_digits(each)) for each in cells), *quotient, unit_of(key)])
+            rows.append([label(key), *map(in_four_digits, cells), *quotient, unit_of(key)])
     return ["", *(design["name"] for design in compared["designs"]), *["2nd / 1st"] * has_quotient, ""], rows
 
 

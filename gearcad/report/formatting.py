@@ -1,5 +1,7 @@
 """Turn values and verdicts into text, in the same way for the terminal, the pictures and the page."""
 
+import numpy as np
+
 from gearcad.report.record import Record
 
 # A value's unit follows from the last word of its name.
@@ -79,9 +81,11 @@ def load_sheet(record: Record) -> list[dict[str, Record]]:
     ]
 
 
-def in_four_digits(value: object) -> object:
-    """A number is rounded, for figures that are known to some percent. Any other value stays as it is."""
-    return float(f"{value:.4g}") if isinstance(value, float) else value
+def in_four_digits(value: object) -> str:
+    """A value as text, for figures that are known to some percent. A number gets four significant digits."""
+    if isinstance(value, float) and abs(value) > _ROUNDING_NOISE:
+        return np.format_float_positional(value, precision=4, fractional=False, trim="-")
+    return figure(value)
 
 
 def warnings_in_brief(warnings: list[Record]) -> str:

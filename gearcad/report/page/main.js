@@ -52,7 +52,8 @@
     assembleUpTo(scene.stages.length);
     const box = boxAround(scene.pressures.map((each) => each.vertices));
     state.cut = false;
-    solid?.look(box.middle, Math.max(1.1 * box.size, 12 * scene.module), [0.45, -0.7, 0.55]);
+    const [x, y, z] = scene.pressures[0].view, from = Math.hypot(x, y, z) > 0.9 ? [x, y, z + 0.25] : [0.45, -0.7, 0.55];
+    solid?.look(box.middle, Math.max(1.1 * box.size, 12 * scene.module), from);
   }
 
   let timer = 0;

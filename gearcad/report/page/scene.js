@@ -30,7 +30,7 @@ async function loadScene(data) {
   }));
   const named = (name) => bodies.find((body) => body.name === name);
   const skins = data.skins.map((skin) => ({ ...geometry(skin), body: named(skin.body), gaps: numbers(skin.gaps, Uint8Array) }));
-  const pressures = data.pressures.map((each) => ({ ...geometry(each), steps: numbers(each.steps, Uint8Array) }));
+  const pressures = data.pressures.map((each) => ({ ...geometry(each), view: each.view, steps: numbers(each.steps, Uint8Array) }));
   return { ...data, parts, bodies, skins, pressures, overlapping: data.overlapping.map((pair) => pair.map(named)) };
 }
 

@@ -84,6 +84,7 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
             "name": part.name,
             "color": colors[part.name],
             "seeThrough": part.name in around,
+            "isPressed": any(part.name in each.parts for each in patches),
             "vertices": packed.add(vertices, resolution),
             "faces": packed.add(faces),
         }
@@ -159,6 +160,7 @@ def _pressure_entry(patches: PressurePatches, greatest: float, packed: _PackedAr
         "vertices": packed.add(patches.points.reshape(-1, 3), resolution),
         "faces": packed.add((corners + np.array([0, 1, 3, 0, 3, 2])).reshape(-1, 3)),
         "steps": packed.add(np.repeat(steps.ravel(), 2)[:, None]),
+        "view": patches.view.round(3).tolist(),
     }
 
 

@@ -27,9 +27,8 @@ function solidView(holder, scene, state, size) {
     group.matrixAutoUpdate = false;
     // Pushed back a little, so that the colors lie on top. Where a body is cut, its inside shows as one flat tone.
     const behind = { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 };
-    const glass = body.part.seeThrough ? { transparent: true, opacity: 0.3, depthWrite: false } : {};
     group.add(
-      new THREE.Mesh(shared.get(body.part), new THREE.MeshPhongMaterial({ color, flatShading: true, shininess: 25, ...behind, ...glass })),
+      new THREE.Mesh(shared.get(body.part), new THREE.MeshPhongMaterial({ color, flatShading: true, shininess: 25, ...behind })),
       new THREE.Mesh(shared.get(body.part), new THREE.MeshBasicMaterial({ color: color.clone().multiplyScalar(0.8), side: THREE.BackSide, ...behind })),
     );
     group.children.forEach((mesh) => { mesh.frustumCulled = false; });
@@ -58,6 +57,7 @@ function solidView(holder, scene, state, size) {
 
   function paintPressure({ vertices, faces, steps }) {
     const mesh = new THREE.Mesh(coloredGeometry(vertices, faces, steps), pressed);
+    mesh.renderOrder = 1;
     world.add(mesh);
     return mesh;
   }
@@ -107,16 +107,20 @@ function solidView(holder, scene, state, size) {
       camera.lookAt(controls.target);
     },
     update() {
+      const pressure = scene.pressures[state.pose - scene.angles.length + scene.pressures.length];
       for (const [body, group] of groups) {
+        // Under load, only the parts whose flanks are colored stay solid.
+        const opacity = pressure && !body.part.isPressed ? 0.12 : body.part.seeThrough ? 0.3 : 1;
+        const material = group.children[0].material;
+        if (material.opacity !== opacity) Object.assign(material, { opacity, transparent: opacity < 1, depthWrite: opacity === 1, needsUpdate: true });
         group.visible = body.part.shown;
-        group.children[1].visible = state.cut && !body.part.seeThrough;
+        group.children[1].visible = state.cut && opacity === 1;
         group.matrix.set(...poseOf(body, state.pose), 0, 0, 0, 1);
         group.matrixWorldNeedsUpdate = true;
         if (body.bend) shared.get(body.part).attributes.position.copyArray(posed(scene, body, state.pose).own).needsUpdate = true;
       }
       for (const mesh of painted) mesh.removeFromParent().geometry.dispose();
       painted = state.pose < scene.cyclePoses ? scene.skins.flatMap(paintSkin) : [];
-      const pressure = scene.pressures[state.pose - scene.angles.length + scene.pressures.length];
       if (pressure) painted.push(paintPressure(pressure));
       plane.set(new THREE.Vector3().setComponent(state.axis, -1), state.height);
       renderer.clippingPlanes = state.cut ? [plane] : [];
