@@ -1,4 +1,4 @@
-"""Time gearcad on this machine: python benchmarks/speed.py [--runs N] [--growth | --pages | --files] [DESIGN.toml ...]
+"""Time gearcad: python benchmarks/speed.py [--runs N] [--growth | --pages | --files | --loaded] [FILE ...]
 
 Commands are timed turn about with `import cadquery`, so that a busy machine slows both alike. Memory is
 the sum of the peaks of the command and its largest other process. Linux only.
@@ -29,14 +29,15 @@ def timed(*words: object, check: bool = True) -> tuple[float, str]:
     return time.perf_counter() - start, done.stderr
 
 
-def commands(designs: list[Path], runs: int) -> None:
+def commands(designs: list[Path], runs: int, settings: dict[str, str] | None = None) -> None:
+    """`settings` has a key and its value for each design, by name."""
     print("| Design | `build`, s | `import cadquery`, s | Ratio | Peak memory, MB | `info`, s |")
     print("| --- | --- | --- | --- | --- | --- |")
     for design in designs:
-        rows = []
+        rows, flags = [], ["--set", settings[design.stem]] if settings else []
         for _ in range(runs):
             with tempfile.TemporaryDirectory() as scratch:
-                build, peak = timed("-c", COMMAND, "build", design, "-o", scratch)
+                build, peak = timed("-c", COMMAND, "build", design, *flags, "-o", scratch)
             kernel, info = timed("-c", "import cadquery")[0], timed("-m", "gearcad", "info", design)[0]
             rows.append((build, kernel, int(peak.split()[-1]) / 1024, info))
         build, kernel, memory, info = map(statistics.median, zip(*rows, strict=True))
@@ -114,10 +115,15 @@ def main() -> None:
     parser.add_argument("--growth", action="store_true", help=growth.__doc__)
     parser.add_argument("--pages", action="store_true", help=pages.__doc__)
     parser.add_argument("--files", action="store_true", help=files.__doc__)
+    parser.add_argument("--loaded", action="store_true", help="Builds with a torque.")
     arguments = parser.parse_args()
     compileall.compile_dir(PROFILES.parent / "gearcad", quiet=1)  # as pip does, and has done for CadQuery
     if arguments.files:
         return files(arguments.designs, arguments.runs)
+    if arguments.loaded:
+        from load import TORQUES
+
+        return commands(arguments.designs or [PROFILES / f"{name}.toml" for name in TORQUES], arguments.runs, TORQUES)
     arguments.designs = arguments.designs or sorted(PROFILES.glob("*.toml"))
     if arguments.growth:
         return growth()

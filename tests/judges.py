@@ -3,6 +3,7 @@
 import re
 import tomllib
 
+import numpy as np
 import pytest
 from OCP.ShapeAnalysis import ShapeAnalysis_ShapeContents, ShapeAnalysis_ShapeTolerance
 from oracles import as_saved
@@ -66,3 +67,16 @@ def built_or_refused(kind, keys):
     except gearcad.DesignError as refusal:
         assert_offers_build(kind, keys, str(refusal))
         return None
+
+
+def moments(report, body):
+    """In each pose, the size of the moment of the contact forces about a body's own Z axis, in N·m."""
+    found = []
+    for pose, contacts in zip(report["poses"], report["load"]["contacts"], strict=True):
+        matrix, total = np.array(pose["bodies"][body]["matrix"]), 0
+        for contact in contacts:
+            if body in contact["bodies"]:
+                force = np.array(contact["force"]) * (1 if contact["bodies"][1] == body else -1)
+                total += np.cross(contact["point"] - matrix[:3, 3], force) @ matrix[:3, 2]
+        found.append(abs(total) / 1000)
+    return np.array(found)

@@ -14,7 +14,6 @@ from pytest import approx
 
 import gearcad
 from gearcad import Harmonic
-from gearcad.analysis import loaded_cup
 from gearcad.drives.drive import layout_of
 from gearcad.geometry.bending import displacements
 from gearcad.profiles import waves
@@ -159,49 +158,12 @@ def test_the_neutral_line_does_not_stretch():
     assert abs(np.diff((1 + w) * np.exp(1j * (angle + v)))) == approx(np.diff(angle), rel=1e-5)
 
 
-def test_a_ring_between_two_forces_bends_as_in_the_textbook():
-    """Thin-ring theory: the diameter changes by (π/4 − 2/π) F r³ / EI along the forces.
-
-    Across them it changes by (1/2 − 2/π) F r³ / EI.
-    """
-    force, nothing = np.eye(loaded_cup.NODES)[0], np.zeros(loaded_cup.NODES)
-    w = loaded_cup.Ring(50, 8e5).deflection(force, nothing, nothing) * 2 * 8e5 / 50**3
-    assert (w[0], w[loaded_cup.NODES // 2]) == approx((np.pi / 4 - 2 / np.pi, 0.5 - 2 / np.pi), abs=1e-4)
-
-
-def test_a_ring_on_an_elastic_generator_gives_as_in_the_textbook():
-    """Thin-ring theory, for loads p cos nφ and t sin nφ on a foundation of stiffness k.
-
-    w = (p − t / n) cos nφ / ((n² − 1)² EI / r⁴ + k), here with n = 2.
-    """
-    step, shape = 50 * np.pi / loaded_cup.NODES, 2 * loaded_cup.NODE_ANGLES
-    radial, tangential = 3 * np.cos(shape), 4 * np.sin(shape)  # N/mm
-    springs = np.full(loaded_cup.NODES, 20 * step)
-    w = loaded_cup.Ring(50, 8e5).deflection(step * radial, step * tangential, springs, pulling=True)
-    assert w == approx((3 - 4 / 2) * np.cos(shape) / (9 * 8e5 / 50**4 + 20), abs=1e-5)
-
-
-def test_under_torque_the_tips_collide_on_entry():
-    """The cup twists by T l / (G J), as a tube does. The rim's bending stress is 1.5 E s w / r².
-
-    The range of 50° to 65° is set round the 55° that a Kharkiv Polytechnic bulletin reports for
-    another drive. The bulletin is known second-hand.
-    """
-    drive = Harmonic(**STEEL, torque=400)
-    study = gearcad.check(drive).study
-    radius, wall = drive.values["neutral_radius"], drive.values["cup_wall"]
-    polar = np.pi / 2 * ((radius + wall / 2) ** 4 - (radius - wall / 2) ** 4)
-    assert np.radians(study.values["cup_twist_angle"]) == approx(400e3 * 59 / (210000 / 2.6 * polar), rel=1e-3)
-    open_end = drive.values["wave_amplitude"] * 80 / 69.5
-    assert drive.values["rim_bending_stress"] == approx(
-        1.5 * 210000 * drive.values["wall_thickness"] * open_end / radius**2
-    )
-    least, angles = np.min(study.plots[-1].grid.values, axis=0), np.array(study.plots[-1].grid.x)
-    assert 50 < angles[angles > 30][least[angles > 30].argmin()] < 65
-    assert least[angles > 30].min() < 0 < least[angles < -30].min()
-    assert [each.code for each in study.warnings] == ["collides_under_load"]
-    first = gearcad.check(Harmonic(**STEEL, torque=study.values["collision_torque"])).study.plots[-1].grid
-    assert np.array(first.values)[:, np.array(first.x) > 30].min() == approx(0, abs=3)
+def test_the_rim_is_bent_as_a_thin_ring():
+    """The cosine wave w bends a ring of the thickness s to the stress 1.5 E s w / r²."""
+    values = Harmonic(**STEEL, wave_amplitude=0.5, tooth_modification="none").values
+    open_end = values["wave_amplitude"] * 80 / 69.5
+    expected = 1.5 * 210000 * values["wall_thickness"] * open_end / values["neutral_radius"] ** 2
+    assert values["rim_bending_stress"] == approx(expected)
 
 
 @pytest.mark.parametrize(

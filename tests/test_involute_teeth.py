@@ -196,6 +196,7 @@ def test_every_key_is_tried():
         "lower_allowance",
     }
     tried_elsewhere |= {"arch_radius", "torque", "elastic_modulus", "poisson_ratio"}
+    tried_elsewhere |= {"input_torque", "output_torque", "input_speed", "material", "friction"}
     tried_elsewhere |= {"circular_pitch", "transverse_module", "reference_diameter", "tip_diameter", "hand"}
     tried_elsewhere |= {"tooth_thickness", "span", "over_pins", "bodies", "allow", "ignore"}
     assert set(Involute.model_fields) == set(CHANGES) | tried_elsewhere

@@ -150,3 +150,34 @@ def test_the_exploded_view_follows_the_steps(browser, tmp_path):
         widths = [np.ptp(np.flatnonzero((view[5:-60, 5:-5].min(axis=2) < 250).any(axis=0))) for view in views]
         assert widths[0] > 2 * widths[2]
         assert (views[0] != views[1]).any()
+
+
+def test_under_load_the_flanks_show_their_pressure_as_the_drive_turns(browser, tmp_path):
+    def pressed(page):
+        """Green and yellow, which no part has."""
+        red, green, blue = np.moveaxis(pixels(page, "#solid"), -1, 0)
+        return (green > blue + 50) & (green > red - 40)
+
+    with opened(browser, gearcad.Involute(**PAIR, backlash=0.1, input_torque=20), tmp_path) as page:
+        assert "MPa" in page.inner_text("#legend")
+        assert "Root stress" in page.inner_text("main")
+        first = pressed(page)
+        page.fill("#angle", "5")
+        later = pressed(page)
+        assert min(first.sum(), later.sum()) > 300
+        assert (first & later).sum() < first.sum() / 2
+
+
+def test_the_page_of_a_comparison_draws_its_plots_and_keeps_names_as_text(browser, run, tmp_path):
+    for file, name in (("a.toml", MARKUP), ("b.toml", "plain")):
+        design = f'kind = "involute"\nmodule = 2\nteeth = [20, 40]\nface_width = 6\ninput_torque = 9\nname = "{name}"'
+        (tmp_path / file).write_text(design)
+    run("compare", "a.toml", "b.toml")
+    page, faults = browser.new_page(), []
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.goto(next((tmp_path / "output").glob("*.html")).as_uri())
+    page.wait_for_selector("body.ready")
+    assert page.inner_text("h1") == f"{MARKUP} and plain"
+    assert (page.locator("#plots svg").count(), page.locator("img").count(), faults) == (6, 2, [])
+    page.close()

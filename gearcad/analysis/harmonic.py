@@ -21,6 +21,10 @@ from gearcad.geometry.shape import Shape
 from gearcad.model import Body, Notice
 from gearcad.profiles.flexspline import NEAR_CONTACT, HarmonicTeeth, flexspline_surface
 
+UNDER_LOAD = (
+    *("cup_twist_angle", "tooth_skew_distance", "generator_give_distance", "rim_bulge_height"),
+    *("loaded_worst_gap", "loaded_worst_angle", "loaded_worst_distance", "collision_torque"),
+)
 _ROWS = np.linspace(0, 1, 7)  # Sections along the face, as shares of the face width.
 
 
@@ -96,6 +100,8 @@ def study(design: dict[str, Any], teeth: HarmonicTeeth, meters: GapMeters, resul
     if result.passed and pair.min_clearance < design["backlash"] / 2 - module / 500:
         message = f"With the keys as given the least gap is {pair.min_clearance:.4f} mm, less than backlash / 2."
         warnings.append(Notice("gap_under_backlash", message))
+    if design["torque"] or design["input_torque"] or design["output_torque"]:
+        values |= dict.fromkeys(UNDER_LOAD)  # `loaded_cup` fills in those that it finds
     return Study(values, plots, warnings)
 
 

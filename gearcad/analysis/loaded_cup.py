@@ -36,7 +36,6 @@ def study(cycle: Cycle) -> Study:
         "generator_give_distance": float(-w.min()),
         "rim_bulge_height": float(w.max()),
     }
-    values |= dict.fromkeys(("loaded_worst_gap", "loaded_worst_angle", "loaded_worst_distance", "collision_torque"))
     tips, warnings = _entering_tips(pilot), []
     if len(tips):
         gaps, share = pilot.pose.gaps_left(tips), _colliding_share(pilot, tips)
