@@ -1,4 +1,4 @@
-"""Hold the loaded contact against CalculiX: python benchmarks/calculix.py [--fineness F] [--pose P] [helical] [novikov]
+"""Hold the loaded contact against CalculiX: python benchmarks/calculix.py [--fineness F] [--pose P] [DESIGN ...]
 
 It needs `ccx`, which Debian has as calculix-ccx. Both gears are meshed with quadratic wedges on gearcad's own flanks,
 with contact between them, and held in their bores. CalculiX turns the wheel's bore through a given angle and finds the
@@ -31,7 +31,9 @@ from gearcad.loading.triangulation import triangulate
 
 COMMON = {"module": 3, "teeth": [19, 31], "helix_angle": 20, "pinion": {"bore": 24}, "wheel": {"bore": 40}}
 DESIGNS = {
+    "spur": lambda: gearcad.Involute(**COMMON | {"helix_angle": 0}, face_width=24, backlash=0.1),
     "helical": lambda: gearcad.Involute(**COMMON, face_width=24, backlash=0.1),
+    "steep": lambda: gearcad.Involute(**COMMON | {"helix_angle": 30}, face_width=24, backlash=0.1),
     "novikov": lambda: gearcad.Novikov(**COMMON, face_width=33),
 }
 TORQUE = 500.0  # N·m on the wheel, roughly

@@ -52,6 +52,11 @@ def page() -> None:
         tab.screenshot(path=DOCS / "images" / "page.png")
 
 
+def load() -> None:
+    with opened(gearcad.load(DOCS.parent / "profiles" / "novikov-160.toml"), 1200) as tab:
+        tab.screenshot(path=DOCS / "images" / "load.png")
+
+
 def gallery() -> None:
     figure = Figure(figsize=(12, 7.6), layout="constrained")
     for axes, (kind, (design, hidden)) in zip(figure.subplots(3, 4).flat, GALLERY.items(), strict=True):
@@ -65,6 +70,6 @@ def gallery() -> None:
 
 
 if __name__ == "__main__":
-    for picture in (page, gallery):
+    for picture in (page, load, gallery):
         if picture.__name__ in sys.argv or len(sys.argv) == 1:
             picture()

@@ -46,7 +46,7 @@ def study(cycle: Cycle) -> Study:
         if gap < 0:
             message = (
                 f"Under {torque:g} N·m the tips collide on entry, by {-gap:.4f} mm and {angle:.0f}° from "
-                "the major axis. Shorter teeth or a stiffer generator help."
+                "the major axis. A stiffer generator helps most, and more backlash a little."
             )
             warnings.append(Notice("collides_under_load", message))
     return Study(values, [_gap_map(pilot, torque)], warnings)

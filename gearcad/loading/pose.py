@@ -23,6 +23,8 @@ _MOST_ROUNDS = 12
 # compression of a cylinder (Johnson, Contact Mechanics), and about as much again for a seat of the same material.
 _ROLLER_DEPTH = 4.9
 _EDGE_MARGIN = 0.05  # modules from an edge, within which the pressure is left out
+_END_MARGIN = 1.5  # half-widths of the contact from an end face, which relieves the pressure there
+_MOSTLY_EDGES = 0.3  # If less than this share of the load is clear of edges, it does not bound the pressure.
 _SHORT_OVERLAP = 0.3  # modules: so it is between two tips that are engaged by less than this
 
 
@@ -178,11 +180,20 @@ class LoadedPose:
 
     @cached_property
     def pressures(self) -> Array:
-        """The greatest pressure (n,) in each strip, apart from that beside an edge."""
+        """The greatest pressure (n,) in each strip. That on an edge has no limit, so it is left out.
+
+        A contact at an edge or an end face gets the pressure a little way in, and no more than any other has.
+        """
         offsets, pressures = self.pressure_grid
         to_edge = np.minimum(self.strips.to_edge[:, :1] + offsets, self.strips.to_edge[:, 1:] - offsets)
         greatest = np.where(to_edge > _EDGE_MARGIN * self.sizes[:, None], pressures, 0).max(axis=1)
-        return np.where(self.strips.to_edge.sum(axis=1) > _SHORT_OVERLAP * self.sizes, greatest, 0)
+        greatest[self.strips.to_edge.sum(axis=1) < _SHORT_OVERLAP * self.sizes] = 0
+        faces = np.array([mesh.section.length for mesh in self.drivetrain.meshes])[self.strips.mesh]
+        to_end = np.minimum(self.strips.along[:, 0], faces - self.strips.along[:, 0])
+        on_flank = (self.edge_distances.min(axis=1) > _EDGE_MARGIN) & (to_end > _END_MARGIN * self.patches[1])
+        if self.forces[on_flank].sum() < _MOSTLY_EDGES * self.forces.sum():
+            return greatest
+        return np.minimum(greatest, greatest[on_flank].max())
 
     @cached_property
     def tooth_forces(self) -> Array:

@@ -8,11 +8,13 @@ line as the body under it gives, and K the stress concentration of the root. Onl
 
 import numpy as np
 
-from gearcad.geometry.arrays import Array, Indices
+from gearcad.geometry.arrays import Array, Indices, Mask
 from gearcad.loading.cup import Cup
 from gearcad.loading.drivetrain import Flanks
 from gearcad.loading.tooth_compliance import ToothLoads
+from gearcad.loading.tooth_section import ToothSection
 
+_BESIDE_CONTACT = 0.35  # modules
 _STRETCH_ROWS = 7  # along the tooth, since the stretch is smooth
 
 
@@ -34,7 +36,16 @@ def root_stresses(flanks: Flanks, loads: ToothLoads, forces: Array, amplitudes: 
         stress += flanks.material.elastic_modulus * model.rim_stretching[:, None] * stretch
     if cup:
         stress += cup.wave_stresses(along / section.length)
+    for row in np.flatnonzero(np.isin(teeth, loads.arc // section.perimeter % section.repeat.count) | (not cup)):
+        stress[row, _beside_contacts(section, loads, teeth[row] * section.perimeter + model.gauge_arcs, along)] = 0
     return stress
+
+
+def _beside_contacts(section: ToothSection, loads: ToothLoads, arcs: Array, along: Array) -> Mask:
+    """Which places (arc, along) lie so near a contact that their stress is that of the flank."""
+    reach, whole = _BESIDE_CONTACT * section.size, section.perimeter * section.repeat.count
+    across = abs((arcs[:, None] - loads.arc + whole / 2) % whole - whole / 2) < reach
+    return across @ (abs(along - loads.along[:, None]) < reach + loads.extent[:, None] / 2)
 
 
 def _stretch(flanks: Flanks, amplitudes: Array, roots: Indices, along: Array) -> Array:

@@ -35,6 +35,7 @@ _EDGE_LENGTH = 0.06  # of the elements on the middle tooth. It is halved near a 
 _SHORTEST_EDGE = 0.006
 _LARGEST_ELEMENT = 0.6
 _LONGEST_PRISM = 4.0  # that shows the effect of the end faces
+_FROM_LOAD = 0.25  # to the nearest place whose stress counts there
 
 _EDGE_TURN = 0.16  # radians that the outline may turn within an element of the middle tooth
 _STATION_TURN = 0.5
@@ -80,7 +81,8 @@ class ToothCompliance:
         self._stiffness = self._strains.stiffness()
         forces, weights, points, lengths = zip(*map(self._station_loads, self._offsets), strict=True)
         middle, count = self._offsets.index(0), len(self._stations)
-        self._station_forces, (self._root_edges, self.gauge_flanks) = forces[middle], self._gauge_edges()
+        self._station_forces, (self._root_edges, self.gauge_arcs) = forces[middle], self._gauge_edges()
+        self.gauge_flanks = (self.gauge_arcs > section.perimeter / 2).astype(int)
         self._strain_across, strain_along = self._strain_gauges()
         loads = np.hstack([forces[middle], self._strain_across])
         readings = self._stiffness.responses(
@@ -142,7 +144,9 @@ class ToothCompliance:
             section = self.section
             on_flank = (self._stations > section.perimeter / 2) == flank
             station = np.where(on_flank, abs(section.share_of_height(self._stations) - _LOAD_HEIGHT), np.inf).argmin()
-            given = self._station_forces[:, station], self._mesh.nodes, self._root_edges[self.gauge_flanks == flank]
+            from_load = np.where(self.gauge_flanks == flank, abs(self.gauge_arcs - self._stations[station]), 0)
+            edges = self._root_edges[from_load >= min(_FROM_LOAD * section.pitch, from_load.max())]
+            given = self._station_forces[:, station], self._mesh.nodes, edges
             factors = [prism.factors(*given) for prism in self._prisms]
             self._end_factors[flank] = np.where(PLACES < 0.5, factors[0], factors[-1])
         places = PLACES * self._prism_length + (PLACES > 0.5) * (self.section.length - self._prism_length)
@@ -309,12 +313,12 @@ class ToothCompliance:
         difference = [each[blurred_rung] - weights @ each[rung] @ weights.T for each in sinking]
         return 2 * (1 - self._poisson_ratio**2) / np.pi * np.array(difference)
 
-    def _gauge_edges(self) -> tuple[Indices, Indices]:
-        """The edges (gauge, 3) in the roots of the middle tooth, and the flank (gauge,) of each, which is 0 or 1."""
+    def _gauge_edges(self) -> tuple[Indices, Array]:
+        """The edges (gauge, 3) in the roots of the middle tooth, and the arcs (gauge,) of their middles."""
         edges, starts, lengths = self._edges_of(0)
         middles = starts + lengths / 2
         in_root = self.section.share_of_height(middles) < _ROOT_ZONE
-        return edges[in_root], (middles[in_root] > self.section.perimeter / 2).astype(int)
+        return edges[in_root], middles[in_root]
 
     def _strain_gauges(self) -> tuple[Array, Array]:
         """At the middles of the edges in the root: the strain ε_t across the tooth, and V, each (3 nodes, gauge)."""

@@ -13,7 +13,13 @@ from gearcad.report.formatting import in_four_digits, label, unit_of
 from gearcad.report.record import Record
 
 _OF_THE_SHEET = ("ratio", "module", "center_distance", "contact_ratio")
-_OF_A_CUP = ("rim_bending_stress", "collision_torque")
+_OF_A_CUP = (
+    "rim_bending_stress",
+    "collision_torque",
+    "loaded_worst_gap",
+    "loaded_worst_angle",
+    "loaded_worst_distance",
+)
 _SAME_TORQUE = 0.02  # Output torques that differ by less than this share are not remarked on.
 _MEASURING_FACETS = 50_000  # of the mesh from which a part's extent is taken
 

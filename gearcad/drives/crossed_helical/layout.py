@@ -16,6 +16,7 @@ from gearcad.geometry.arrays import Array, Matrices, rotation, translation
 from gearcad.keys.gears import face_widths
 from gearcad.keys.per_gear import each, open_entries
 from gearcad.keys.rules import only_with
+from gearcad.loading.case import INVOLUTE_CURES, Support
 from gearcad.model import Body
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gear_cutting import GearCutting, note_smaller_root_radius
@@ -53,7 +54,7 @@ def lay_out(keys: CrossedHelicalKeys, sheet: DataSheet) -> Layout:
     ratio = crossed.contact_ratio(teeth, [width / module for width in widths], mesh, distance / module)
     sheet.enter_contact_ratio(ratio, "Longer teeth, less undercut or wider faces raise it.")
     mechanism = in_mesh(keys, sheet, *_bodies(pinion, wheel, distance, mesh.shaft_angle))
-    return Layout(sheet, mechanism, study=contact_study)
+    return Layout(sheet, mechanism, study=contact_study, support=Support(cures=INVOLUTE_CURES))
 
 
 def _shifts(keys: CrossedHelicalKeys, sheet: DataSheet) -> list[float]:
