@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 import gearcad
 from gearcad.drives.drive import layout_of
 from gearcad.drives.harmonic.teeth import solved_teeth
+from gearcad.formats.colors import part_colors
 from gearcad.formats.template import manual
 from gearcad.parts.data_sheet import DataSheet
-from gearcad.report.picture import part_colors
 from gearcad.report.sections import cut
 
 DOCS = Path(__file__).parent

@@ -142,8 +142,10 @@ def write_build(
     output = _Output(layout, checked(layout, result))
 
     advance("Meshing", 0 if result else 0.5)
-    for file in geometry_files(name, mechanism, formats, notes):
+    warnings: list[Notice] = []
+    for file in geometry_files(name, mechanism, formats, notes, warnings, layout.sheet.keys.kerf):
         output.add_geometry(file)
+    output.record["warnings"] += map(asdict, warnings)
     for key, table in layout.tables.items():
         output.add(key, f"{key.replace('_', '-')}.csv", as_csv(*table()))
     if len(mechanism.bodies) > 1 and mechanism.output:

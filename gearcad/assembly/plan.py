@@ -92,7 +92,8 @@ def _without_way(mechanism: Mechanism, name: str, obstacle: str) -> AssemblyPlan
 def _remedy(mechanism: Mechanism, bodies: tuple[Body, Body]) -> str:
     rows = [row for body in bodies for row in body.part.tooth_rows]
     rings = [body.name for body in mechanism.bodies if any(row.internal for row in body.part.tooth_rows)]
-    if rings and any(row.turns_back for row in rows):
+    is_grooved = any("groove_width" in body.part.values for body in bodies)
+    if rings and (is_grooved or any(row.turns_back for row in rows)):
         return (
             f"Herringbone teeth neither slide nor screw into mesh. Split the {' and the '.join(rings)} at mid-face, "
             "and screw the halves on from both sides; or print the drive in place; or use plain helical teeth."

@@ -113,7 +113,7 @@ def motor_end(kit: Kit, core: Core, motor: Motor, wall: float, highest_face: flo
     screw_place = (
         rotation(access) @ translation(clamp.offset, z=collar + clamp.width / 2) @ rotation(-np.pi / 2, axis=0)
     )
-    cuts.append(Feature(tube(clamp.access, 0, 10 * (core.radius + motor.bolt_circle)), screw_place))
+    cuts.append(Feature(tube(clamp.access, 0, 10 * (core.radius + motor.bolt_circle)), screw_place, name="access hole"))
     put_on, tighten = _add_collar(clamp, collar, access, screw_place, core.input.name)
 
     values = {"pilot_diameter": motor.pilot_diameter + kit.play} | bolts.values("motor", bool(motor.flange_thickness))
@@ -218,9 +218,14 @@ def _add_collar(
     screw = Screws(kit, clamp.screw, screw_place[None], clamp.grip)
     own = np.linalg.inv(place) @ screw_place
     cuts = (
-        Feature(block(-0.5j * _SLIT, clamp.radius + 1 + 0.5j * _SLIT, -1, clamp.width + 1)),
-        Feature(tube((clamp.screw.tap_drill + kit.play) / 2, -clamp.radius, 0), own),
-        Feature(screw.clearance_holes(clamp.radius)[0].tool, own),
+        Feature(block(-0.5j * _SLIT, clamp.radius + 1 + 0.5j * _SLIT, -1, clamp.width + 1), name="slit"),
+        Feature(
+            tube((clamp.screw.tap_drill + kit.play) / 2, -clamp.radius, 0),
+            own,
+            name="tapped hole",
+            thread=clamp.screw.name,
+        ),
+        Feature(screw.clearance_holes(clamp.radius)[0].tool, own, name="screw hole"),
     )
     bore = clamp.sleeve + kit.play / 2
     values = {"bore": 2 * bore, "outer_diameter": 2 * clamp.radius, "width": clamp.width, "thread": clamp.screw.name}
@@ -234,7 +239,10 @@ def _with_sleeve(shaft: Shaft, clamp: _Clamp, bottom: float, bore_end: float) ->
     bore = clamp.motor.shaft_diameter + clamp.kit.play
     slit_end = min(bottom + clamp.width + _SLIT_RUNOUT, shaft.bottom - clamp.kit.gap / 2, bore_end - clamp.kit.gap / 2)
     across = _SLIT / 2 + 1j * (clamp.sleeve + 1)
-    cuts = Feature(tube(bore / 2, bottom - 1, bore_end)), Feature(block(-across, across, bottom - 1, slit_end))
+    cuts = (
+        Feature(tube(bore / 2, bottom - 1, bore_end)),
+        Feature(block(-across, across, bottom - 1, slit_end), name="slit"),
+    )
     sleeve = (clamp.sleeve, bottom), (clamp.sleeve, shaft.bottom)
     return shaft.extended(sleeve, (), cuts, bore=bore, bore_depth=bore_end - bottom, sleeve_diameter=2 * clamp.sleeve)
 

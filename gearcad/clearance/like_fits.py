@@ -37,7 +37,7 @@ def _rounded(numbers: Array) -> bytes:
 
 
 def _tool_key(tool: Shape | Prism) -> Hashable:
-    return tool.blank if isinstance(tool, Shape) and not tool.features else tool
+    return tool.blank if isinstance(tool, Shape) and not (tool.features or tool.surface) else tool
 
 
 @lru_cache(32)
@@ -49,4 +49,8 @@ def _feature_boxes(part: Part) -> Points:
 def _box(tool: Shape | Prism) -> Points:
     if isinstance(tool, Prism):
         return box_corners(np.array([(at.real, at.imag, z) for at in tool.outline for z in (tool.bottom, tool.top)]))
+    if tool.surface:  # a spline, whose teeth are the same all along
+        rim = np.concatenate([patch(np.linspace(0, 1, 3)[:, None], np.arange(2.0)) for patch in tool.surface.patches])
+        radius = float(np.hypot(rim[..., 0], rim[..., 1]).max())
+        return box_corners(np.array([(-radius, -radius, rim[..., 2].min()), (radius, radius, rim[..., 2].max())]))
     return box_corners(np.array([(side * r, side * r, z) for r, z in tool.corners for side in (-1, 1)]))

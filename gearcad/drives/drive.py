@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from gearcad.clearance.result import Verdict
 from gearcad.deadline import OutOfTime, check_deadline, now
+from gearcad.drives.bore_fits import enter_bore_fits
 from gearcad.drives.exemptions import with_exemptions
 from gearcad.drives.layout import Layout
 from gearcad.drives.load_case import with_load
@@ -114,6 +115,7 @@ class Drive(DriveKeys):
             )
             for part in layout.parts.values():
                 _guard(part, layout.mechanism.module)
+            enter_bore_fits(layout)
             self.__dict__["_layout"] = with_exemptions(with_own_bodies(layout))
         except ValidationError as error:
             return key_faults(type(self), keys, error)

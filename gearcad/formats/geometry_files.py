@@ -1,4 +1,4 @@
-"""Make the files of every geometry format but STEP, for each part and for the assembly.
+"""Make the files of every geometry format but STEP and PDF, for each part and for the assembly.
 
 A part's files are in its own frame. The assembly's files show the bodies at input angle 0.
 """
@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gearcad.errors import DesignError
-from gearcad.formats import drawings, meshes
+from gearcad.formats import meshes, outlines
 from gearcad.formats.csv_out import as_csv
 from gearcad.formats.names import step_name
 from gearcad.keys.rules import nearest
 from gearcad.model import Mechanism, Notice, Part
 
-FORMATS = ("step", "stl", "3mf", "glb", "dxf", "svg", "csv", "ply", "sldcrv")
+FORMATS = ("step", "stl", "3mf", "glb", "pdf", "dxf", "svg", "csv", "ply", "sldcrv")
 ASSEMBLY = "assembly"
 _SCENE_FORMATS = ("3mf", "glb")  # the mesh formats that can hold several bodies
 _PLAIN_BLANK_CORNERS = 4  # a blank with more corners is taken to change along its axis
@@ -30,20 +30,30 @@ class OutputFile(NamedTuple):
 
 
 def geometry_files(
-    name: str, mechanism: Mechanism, formats: Sequence[str], notes: list[Notice]
+    name: str, mechanism: Mechanism, formats: Sequence[str], notes: list[Notice], warnings: list[Notice], kerf: float
 ) -> Iterator[OutputFile]:
-    """Yield the files of the design `name`. Notes for the user are appended to `notes`."""
+    """Yield the files of the design `name`. What the user should know is appended to `notes` and `warnings`."""
     yield from _mesh_files(name, mechanism, formats)
+    has_outlines = "dxf" in formats or "svg" in formats
+    if kerf:
+        message = f"The DXF and SVG outlines lie {kerf / 2:g} mm outside the parts. Set no offset on the machine."
+        notes.append(Notice("kerf", message if has_outlines else "The kerf acts on --format dxf and svg only."))
     for key, part in mechanism.parts.items():
-        if "dxf" in formats or "svg" in formats:
-            drawing = drawings.drawing(part)
+        if has_outlines:
+            outline = outlines.section_outline(part, kerf)
             if _section_may_vary(part):
-                message = f"The drawing of the {key} shows its section at z = {drawing.height:g} mm."
+                message = f"The outline of the {key} shows its section at z = {outline.height:g} mm."
                 notes.append(Notice("drawing", message))
+            if outline.lost:
+                message = (
+                    f"A kerf of {kerf:g} mm does not fit into the spaces or the holes of the {key}. "
+                    f"It leaves up to {outline.lost:.3f} mm uncut, and the check does not know of that."
+                )
+                warnings.append(Notice("kerf_too_wide", message))
             if "dxf" in formats:
-                yield OutputFile(key, "dxf", drawings.dxf(drawing))
+                yield OutputFile(key, "dxf", outlines.dxf(outline))
             if "svg" in formats:
-                yield OutputFile(key, "svg", drawings.svg(drawing, f"{name}: {key}"))
+                yield OutputFile(key, "svg", outlines.svg(outline, f"{name}: {key}"))
         if "csv" in formats:
             yield OutputFile(key, "csv", as_csv(["x", "y", "z"], part.points()))
         if "ply" in formats:

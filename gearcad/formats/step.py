@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
+from gearcad.formats.colors import assembled_colors
 from gearcad.formats.geometry_files import ASSEMBLY
 from gearcad.formats.names import step_name
 from gearcad.geometry.arrays import Matrices
@@ -36,6 +37,7 @@ class _StepJob:
     name: str
     parts: dict[str, Shape[SplineSurface] | bytes]  # a solid of the user's comes in the kernel's own format
     bodies: list[tuple[str, str, Matrices]]  # each body's name, its part's name and its pose (4, 4)
+    colors: dict[str, tuple[float, ...]]  # by part
 
     def make_files(self) -> Files:
         from gearcad.solids.bodies import build
@@ -55,9 +57,8 @@ class _StepJob:
             used = list(dict.fromkeys(part for _, part, _ in self.bodies))
             products = dict(zip(used, distinct([product_name(part) for part in used]), strict=True))
             bodies = [(product_name(body), products[part], matrix) for body, part, matrix in self.bodies]
-            files[ASSEMBLY] = assembly_file(
-                product_name(ASSEMBLY), {products[part]: solids[part] for part in used}, bodies
-            )
+            colored = {products[part]: (solids[part], self.colors[part]) for part in used}
+            files[ASSEMBLY] = assembly_file(product_name(ASSEMBLY), colored, bodies)
         return files
 
 
@@ -68,7 +69,7 @@ class StepWriter:
         """Submit a drive. Returns a function that waits for its files and returns them."""
         parts = {key: part.geometry.for_kernel() for key, part in mechanism.exported.items() if part.has_solid}
         bodies = [(body.name, body.assembled.name, body.matrix(0)) for body in mechanism.bodies if body.part.has_solid]
-        return self._submit(_StepJob(name, parts, bodies))
+        return self._submit(_StepJob(name, parts, bodies, assembled_colors(mechanism)))
 
     def close(self) -> None:
         """Release the writer's resources. This writer has none."""

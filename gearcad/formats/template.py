@@ -18,9 +18,10 @@ A part's table takes the groups of keys that its row above lists. Among gears, o
 no bore, keyway, hub or web."""
 _FEATURE_GROUPS = {
     "material": ["material"],
-    "bore": ["bore"],
+    "bore": ["bore", "bore_fit"],
     "bearing": ["bearing"],
     "keyway or flat": ["keyway", "keyway_width", "keyway_depth", "flat"],
+    "hexagon or spline": ["hex", "spline", "spline_pin"],
     "bolt holes": ["bolt_circle", "bolt_count", "bolt_diameter"],
     "rim": ["outer_diameter"],
     "hub and web": ["hub_diameter", "hub_length", "set_screw", "web_thickness", "web_holes", "web_hole_diameter"],

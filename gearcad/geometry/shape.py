@@ -67,9 +67,13 @@ class Shape(Generic[Teeth]):
         return walls
 
     def mapped(self, change: Callable[[Teeth], Any]) -> "Shape[Any]":
-        """Return the same body with `change` applied to each row of teeth."""
+        """Return the same body with `change` applied to each row of teeth, and to those of its tools."""
         blank = tuple(each if isinstance(each, tuple) else change(each) for each in self.blank)
-        return replace(self, surface=None if self.surface is None else change(self.surface), blank=blank)
+        features = tuple(
+            replace(each, tool=each.tool.mapped(change)) if isinstance(each.tool, Shape) else each
+            for each in self.features
+        )
+        return Shape(None if self.surface is None else change(self.surface), blank, features)
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ class Prism:
 
 @dataclass(frozen=True, eq=False)
 class Feature:
-    """A turned body or a prism that is cut from a body, or added to it if `adds` is true.
+    """A shape or a prism that is cut from a body, or added to it if `adds` is true.
 
     `matrix` (4, 4) places the tool in the frame of the body. Features are applied in their order.
     """
@@ -91,6 +95,8 @@ class Feature:
     tool: Shape[Any] | Prism
     matrix: Matrices = field(default_factory=lambda: np.eye(4))
     adds: bool = False
+    name: str = ""  # What a drawing calls it, such as "keyway". A hole with no name is one that holds a pin.
+    thread: str = ""  # The thread that is tapped into this hole, such as "M4".
 
 
 @dataclass(frozen=True)

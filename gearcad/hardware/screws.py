@@ -65,19 +65,20 @@ class Screws:
         return round(float(np.hypot(*self.places[0, :2, 3])), 9)
 
     def tapped_holes(self) -> list[Feature]:
-        return blind_holes(self.places, self.screw.tap_drill + self.kit.play, self.depth)
+        holes = blind_holes(self.places, self.screw.tap_drill + self.kit.play, self.depth)
+        return [replace(hole, name="tapped hole", thread=self.screw.name) for hole in holes]
 
     def clearance_holes(self, reach: float) -> list[Feature]:
         """The holes through the clamped parts, with counterbores that end `reach` from the tapped part."""
         hole, wide = ((diameter + self.kit.play) / 2 for diameter in (self.screw.hole, self.screw.counterbore))
         end = reach + OVERRUN
         corners = (hole, -OVERRUN), (hole, self.grip), (wide, self.grip), (wide, end), (0, end), (0, -OVERRUN)
-        return [Feature(turned(*corners), place) for place in self.places]
+        return [Feature(turned(*corners), place, name="screw hole") for place in self.places]
 
     def through_holes(self) -> list[Feature]:
         """The holes through a clamped part on which no head sinks in."""
         tool = tube((self.screw.hole + self.kit.play) / 2, -OVERRUN, self.grip + OVERRUN)
-        return [Feature(tool, place) for place in self.places]
+        return [Feature(tool, place, name="screw hole") for place in self.places]
 
     def values(self, prefix: str, tapped: bool) -> Values:
         """The entries for the data sheet of the tapped part, or of a clamped one."""

@@ -87,12 +87,16 @@ def with_stub(shaft: Shaft, sense: int, thinner_than: float, play: float) -> Sha
         round_end = 1 + width / 2  # where the axis of the end mill stops
         cutter = translation(z=round_end) @ rotation(np.pi / 2, axis=1)
         cuts = [
-            Feature(block(radius - depth - 0.5j * width, radius + 1 + 0.5j * width, round_end, length + 1), place),
-            Feature(tube(width / 2, radius - depth, radius + 1), place @ cutter),
+            Feature(
+                block(radius - depth - 0.5j * width, radius + 1 + 0.5j * width, round_end, length + 1),
+                place,
+                name="keyseat",
+            ),
+            Feature(tube(width / 2, radius - depth, radius + 1), place @ cutter, name="keyseat"),
         ]
         values |= {"keyway_width": width, "keyway_depth": depth}
     else:
-        cuts = [Feature(block(0.8 * radius - 1j * radius, radius + 1 + 1j * radius, 1, length + 1), place)]
+        cuts = [Feature(block(0.8 * radius - 1j * radius, radius + 1 + 1j * radius, 1, length + 1), place, name="flat")]
         values["flat_distance"] = 0.9 * diameter
     stub = [(radius, start), (radius, start + sense * length)][::sense]
     below, above = ([], stub) if sense > 0 else (stub, [])

@@ -10,6 +10,7 @@ from pydantic import model_validator
 from gearcad.keys.bearings import BearingKey, BearingRule
 from gearcad.keys.load import PartKeys
 from gearcad.keys.rules import AUTO, Flag, Number, Size, millimeters
+from gearcad.keys.shop import BORE_FIT, SPLINE
 from gearcad.keys.units import in_inches, quantity
 
 _BOLT_CIRCLE = millimeters("Bolt circle diameter. The first hole is on +X.", 40)
@@ -24,6 +25,8 @@ _KEYWAY = Flag(
 _KEYWAY_WIDTH = millimeters("Keyway width b, for a size of your own.", 3)
 _KEYWAY_DEPTH = millimeters("Keyway depth t_2. The bore plus this depth is the size across the keyway.", 1.4)
 _FLAT = millimeters("Size across the flat of a D-shaped bore, from the flat on +X to the far wall.", 9)
+_HEX = millimeters("Size across the flats of a hexagonal bore, in place of `bore`. A flat is on +X.", 8)
+_SPLINE_PIN = millimeters("Diameter of the pins that the spline is measured between. Chosen by default.", 2)
 _HUB_DIAMETER = millimeters("Hub diameter. The hub stands on the upper face.", 20)
 _HUB_LENGTH = millimeters("Hub length, beyond the face. By default half the hub's diameter.", 10)
 _SET_SCREW = millimeters("Set screw hole diameter. The hole is plain and radial, in the middle of the hub.", 2.5)
@@ -46,6 +49,7 @@ _BEARING = BearingRule("The part's ball bearing, which sizes its seat, the journ
 
 class SeatFeatures(PartKeys):
     bore: Annotated[Size, millimeters("Bore diameter.", 30)] = None
+    bore_fit: Annotated[str | None, BORE_FIT] = None
     bearing: Annotated[BearingKey, _BEARING] = None
 
 
@@ -61,10 +65,14 @@ class RimFeatures(BoltFeatures):
 
 class BoreFeatures(BoltFeatures):
     bore: Annotated[Size, millimeters("Bore diameter.", 10)] = None
+    bore_fit: Annotated[str | None, BORE_FIT] = None
     keyway: Annotated[bool | str, _KEYWAY] = False
     keyway_width: Annotated[Size, _KEYWAY_WIDTH] = None
     keyway_depth: Annotated[Size, _KEYWAY_DEPTH] = None
     flat: Annotated[Size, _FLAT] = None
+    hex: Annotated[Size, _HEX] = None
+    spline: Annotated[str | None, SPLINE] = None
+    spline_pin: Annotated[Size, _SPLINE_PIN] = None
 
     @model_validator(mode="before")
     @classmethod

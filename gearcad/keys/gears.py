@@ -72,12 +72,15 @@ TIP_SHORTENING = _in_modules(
 )
 
 
-def face_widths(given: PerGear, count: int, module: float) -> list[float]:
+def face_widths(given: PerGear, count: int, module: float, groove: float | None = None) -> list[float]:
     widths, (low, high) = each("face_width", given, count), FACE_WIDTHS
     if not all(low * module <= width <= high * module for width in widths):
         problem = f"must be from {low:g} to {high:g} modules, here {low * module:g} to {high * module:g} mm"
         nearest = [min(max(width, low * module), high * module) for width in widths]
         raise Infeasible("face_width", problem, Change({"face_width": resolved(nearest)}))
+    if groove and groove > (widest := min(widths) - module):
+        problem = f"must leave half a module of teeth on each side, so it can be at most {max(widest, 0):g} mm"
+        raise Infeasible("groove", problem, Change({"groove": round(min(widths) / 5, 2)}), Change({"groove": None}))
     return widths
 
 

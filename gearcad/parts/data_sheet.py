@@ -13,6 +13,15 @@ from gearcad.model import Notice, Values
 LOW_CONTACT_RATIO = 1.1
 
 
+@dataclass(frozen=True)
+class Toothing:
+    """What a drawing must say of a row of teeth, besides the values of its part."""
+
+    form: str  # such as "Involute"
+    values: Values = field(default_factory=dict)
+    by_points: bool = True  # No standard tool cuts these flanks, so the drawing refers to the point file.
+
+
 @dataclass
 class DataSheet:
     """It is filled in as the drive is laid out."""
@@ -24,6 +33,7 @@ class DataSheet:
     warnings: list[Notice] = field(default_factory=list)
     notes: list[Notice] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)  # what was assumed, by the value that rests on it
+    toothings: dict[str, list[Toothing]] = field(default_factory=dict)  # by part, with one for each row of teeth
 
     @property
     def play(self) -> float:
@@ -35,6 +45,10 @@ class DataSheet:
 
     def note(self, code: str, message: str) -> None:
         self.notes.append(Notice(code, message))
+
+    def describe_teeth(self, part: str, form: str, by_points: bool = True, **values: object) -> None:
+        """Enter the next row of teeth of a part, for its drawing."""
+        self.toothings.setdefault(part, []).append(Toothing(form, values, by_points))
 
     def resolve_in(self, table: str, given: Keys | None, **found: object) -> None:
         """Enter keys of a part's table that were derived."""

@@ -16,15 +16,17 @@ from gearcad.analysis.standard_sizes import INCH
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.geometry.arrays import rotation, translation
 from gearcad.geometry.rounding import significant
-from gearcad.geometry.shape import Corner, Feature, block, tube
+from gearcad.geometry.shape import Corner, Feature, Prism, block, tube
 from gearcad.keys.features import NOT_ON_RINGS
 from gearcad.model import Values
 from gearcad.parts import keyways
 from gearcad.parts.feature_limits import FeatureLimits
+from gearcad.parts.splines import Spline, spline_of, spline_values
 
 USUAL_RIM = 3.0  # Default rim thickness behind the root of a ring, in modules.
 _WEB_RIM = 2.5  # Rim thickness between a web and the root of the teeth, in modules.
 _USUAL_BOLT_COUNT = 4
+_HEXAGON_FLATS = math.sqrt(3) / 2  # The size across the flats of a hexagon, over that across its corners.
 _SMALLEST_SIZE = 0.001  # No web or bolt hole is smaller than this many millimeters.
 
 _Hole = tuple[complex, float]  # The center and the radius of a hole parallel to Z.
@@ -51,17 +53,14 @@ def bore_mounting(limits: FeatureLimits, usual: float = 0.0) -> Mounting:
     `usual` is the radius of the bore that the drive needs, if the design gives none.
     """
     limits.refuse(["outer_diameter"], "an external gear, which takes a bore")
-    bore = limits["bore"] or significant(2 * usual, 2)
-    if limits["bore"]:
-        largest = 2 * (limits.room - limits.wall) - limits.play
-        limits.require_within("bore", bore, 0, largest, "the teeth or the outside")
-    bore += limits.play if bore else 0
-    mount = Mounting(bore / 2, values={"bore": bore} if bore else {})
+    mount, spline = _bore(limits, usual)
+    bore = 2 * mount.radius
     limits.require_with("hub_length", "hub_diameter", significant(limits.room + bore / 2, 2))
     limits.require_with("set_screw", "hub_diameter", significant(limits.room + bore / 2, 2))
     hub_radius = (limits["hub_diameter"] or 0) / 2
     top = limits.top + (limits["hub_length"] or hub_radius)
-    inner_radius = _keyway_or_flat(limits, mount, top)
+    is_round = not (limits["hex"] or spline)
+    inner_radius = _keyway_or_flat(limits, mount, top) if is_round else _hexagon_or_spline(limits, mount, spline, top)
     if hub_radius:
         limits.require_within(
             "hub_diameter", 2 * hub_radius, 2 * (inner_radius + limits.wall), math.inf, "the bore or the keyway"
@@ -70,7 +69,7 @@ def bore_mounting(limits: FeatureLimits, usual: float = 0.0) -> Mounting:
     # Without a hub, the web begins at a boss that is large enough for the bore and its keyway.
     boss = hub_radius or max(1.6 * bore / 2, inner_radius + 1.5 * limits.module, limits.room / 4)
     upper, lower, steps, holes = _web(limits, mount, boss)
-    turned_bore = 0.0 if limits["flat"] else bore / 2  # A bore with a flat is cut as a feature.
+    turned_bore = bore / 2 if is_round and not limits["flat"] else 0.0  # Any other bore is cut as a feature.
     hub_is_wide = hub_radius > max(limits.room - limits.wall, 0)
     if hub_is_wide:  # Such a hub covers the ends of the teeth, so it is added as a feature.
         mount.features = (Feature(tube(hub_radius, limits.top, top, turned_bore), adds=True), *mount.features)
@@ -84,6 +83,47 @@ def bore_mounting(limits: FeatureLimits, usual: float = 0.0) -> Mounting:
         wall_radii.add(hub_radius)
     _bolts(limits, mount, sorted(wall_radii), holes, top)
     return mount
+
+
+def _bore(limits: FeatureLimits, usual: float) -> tuple[Mounting, Spline | None]:
+    """A mounting that has only its radius so far. For a hexagon or a spline, that is of the circle inside it."""
+    largest = 2 * (limits.room - limits.wall) - limits.play
+    limits.require_with("spline_pin", "spline", "20x1x18")
+    round_keys = ["bore", "bore_fit", "keyway", "keyway_width", "keyway_depth", "flat"]
+    spline = None
+    if limits["spline"]:
+        limits.refuse([*round_keys, "hex"], "a splined bore")
+        spline = spline_of(limits)
+        bore = 2 * spline.tip_radius
+        if spline.root_radius > limits.room - limits.wall:
+            key, diameter = f"{limits.table}.spline", math.floor(largest)
+            problem = f"breaks into the teeth or the outside; its diameter must be at most {max(largest, 0):.4f} mm"
+            smaller = [Change({key: f"{diameter}x{1 / each:g}x{each * diameter - 2}"}) for each in (1, 2)]
+            raise Infeasible(key, problem, *smaller, Change({key: None}))
+    elif limits["hex"]:
+        limits.refuse([key for key in round_keys if key != "bore_fit"], "a hexagonal bore")
+        widest = (largest + limits.play) * _HEXAGON_FLATS - limits.play
+        limits.require_within("hex", limits["hex"], 0, widest, "the teeth or the outside")
+        bore = limits["hex"] + limits.play
+    else:
+        bore = limits["bore"] or significant(2 * usual, 2)
+        if limits["bore"]:
+            limits.require_within("bore", bore, 0, largest, "the teeth or the outside")
+        bore += limits.play if bore else 0
+    return Mounting(bore / 2, values={"bore": bore} if bore else {}), spline
+
+
+def _hexagon_or_spline(limits: FeatureLimits, mount: Mounting, spline: Spline | None, top: float) -> float:
+    """Cut the bore. Return its greatest radius."""
+    ends = limits.bottom - limits.wall, top + limits.wall
+    if spline:
+        mount.features += (spline.cut(*ends),)
+        mount.values |= spline_values(spline, limits)
+        return spline.root_radius
+    corners = mount.radius / _HEXAGON_FLATS * np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
+    mount.features += (Feature(Prism(tuple(corners.tolist()), *ends), name="hexagon"),)
+    mount.values["hex_width"] = 2 * mount.radius
+    return mount.radius / _HEXAGON_FLATS
 
 
 def rim_mounting(limits: FeatureLimits, rim: float = USUAL_RIM) -> Mounting:
@@ -125,7 +165,7 @@ def _keyway_or_flat(limits: FeatureLimits, mount: Mounting, top: float) -> float
         limits.require_within("flat", limits["flat"], 1.1 * radius, 1.99 * radius, "the middle or the wall of the bore")
         across = limits["flat"] + limits.play
         flat_block = block(across - radius - 2j * radius, 2 * radius + 2j * radius, ends[0] - 1, ends[1] + 1)
-        mount.features += (Feature(tube(radius, *ends, features=(Feature(flat_block),))),)
+        mount.features += (Feature(tube(radius, *ends, features=(Feature(flat_block),)), name="bore with flat"),)
         mount.values["flat_distance"] = across
     if not keyed:
         return radius
@@ -163,7 +203,7 @@ def _keyway(limits: FeatureLimits, mount: Mounting, ends: tuple[float, float]) -
     if not limits["keyway_depth"]:
         mount.values["keyway_standard"] = keyways.standard_of(series, width, depth)
     width += limits.play
-    mount.features += (Feature(block(-0.5j * width, radius + depth + 0.5j * width, *ends)),)
+    mount.features += (Feature(block(-0.5j * width, radius + depth + 0.5j * width, *ends), name="keyway"),)
     mount.values |= {"keyway_width": float(width), "keyway_depth": depth}
     return math.hypot(radius + depth, width / 2)
 
@@ -205,7 +245,7 @@ def _web(
         holes = [
             (complex(circle_radius * np.exp(1j * np.pi * (2 * i + 1) / count)), diameter / 2) for i in range(count)
         ]
-        _drill(limits, mount, holes, limits.top)
+        _drill(limits, mount, holes, limits.top, "lightening hole")
         mount.values |= {
             "web_holes": count,
             "web_hole_diameter": diameter,
@@ -229,7 +269,7 @@ def _set_screw(limits: FeatureLimits, mount: Mounting, inner: float, hub: float,
         wider_than_keyway = diameter > mount.values.get("keyway_width", math.inf) - limits.wall
         angle = math.pi / 2 if wider_than_keyway else 0.0
         place = translation(z=(limits.top + top) / 2) @ rotation(angle) @ rotation(math.pi / 2, axis=1)
-        mount.features += (Feature(tube(diameter / 2, 0, hub + limits.wall / 2), place),)
+        mount.features += (Feature(tube(diameter / 2, 0, hub + limits.wall / 2), place, name="set screw hole"),)
         mount.values["set_screw_diameter"] = diameter
         if limits["bolt_circle"] and inner < limits["bolt_circle"] / 2 < hub:
             limits.refuse(["set_screw"], "a hub that bolt holes run through")
@@ -268,10 +308,12 @@ def _bolts(limits: FeatureLimits, mount: Mounting, steps: list[float], web_holes
     breaks_into = "the teeth, a wall or another hole"
     limits.require_within("bolt_diameter", diameter, 0, largest - limits.play, breaks_into, *remedies)
     diameter += limits.play
-    _drill(limits, mount, [(center, diameter / 2) for center in centers], top)
+    _drill(limits, mount, [(center, diameter / 2) for center in centers], top, "bolt hole")
     mount.values |= {"bolt_circle_diameter": 2 * circle_radius, "bolt_count": count, "bolt_diameter": diameter}
 
 
-def _drill(limits: FeatureLimits, mount: Mounting, holes: list[_Hole], top: float) -> None:
+def _drill(limits: FeatureLimits, mount: Mounting, holes: list[_Hole], top: float, name: str) -> None:
     ends = limits.bottom - limits.wall, top + limits.wall
-    mount.features += tuple(Feature(tube(radius, *ends), translation(at.real, at.imag)) for at, radius in holes)
+    mount.features += tuple(
+        Feature(tube(radius, *ends), translation(at.real, at.imag), name=name) for at, radius in holes
+    )

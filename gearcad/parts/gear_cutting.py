@@ -13,6 +13,7 @@ from gearcad.errors import Change, Infeasible, ProfileFault, Remedy, Vary
 from gearcad.keys.per_gear import PerGear, each, vary
 from gearcad.parts.data_sheet import DataSheet, low_contact_ratio
 from gearcad.parts.feature_limits import FeatureLimits
+from gearcad.parts.gauging import Gauge, gauged
 from gearcad.parts.wheels import Blank, CylindricalGear, diameters, swept_wheel, tooth_form
 from gearcad.profiles import tips
 from gearcad.profiles.involute import (
@@ -84,6 +85,10 @@ class GearCutting:
     names: Sequence[str]
     gears: Sequence[Gear]
     behind_shifts: Vary | None = None  # if the shifts were solved: the key that a refusal should name in their place
+    gauges: Sequence[Gauge] = ()  # one for each gear, or none
+
+    def gauge(self, index: int) -> Gauge:
+        return self.gauges[index] if self.gauges else Gauge()
 
     def external(self, index: int, shortening: float) -> Tooth:
         """The tooth of an external gear, with its tip shortened by so many modules."""
@@ -137,9 +142,17 @@ class GearCutting:
         }
         section, crowning = self._finished(tooth, FeatureLimits(blank.table, blank.keys, 0, 0, 0, module))
         blank = replace(blank, crowning=crowning)
-        return swept_wheel(
-            self.sheet, self.names[index], section, module, gear.helix_angle, blank, self.tolerance, sizes
-        )
+        name = self.names[index]
+        wheel = swept_wheel(self.sheet, name, section, module, gear.helix_angle, blank, self.tolerance, sizes)
+        wheel.part.values.update(gauged(self.sheet, name, tooth, module, blank, self.gauge(index)))
+        self.describe(index, gear, arch_radius=abs(blank.arch))
+        return wheel
+
+    def describe(self, index: int, gear: Gear, arch_radius: float = 0.0) -> None:
+        """Enter the tool's numbers for the drawing. No hob cuts arched teeth."""
+        values = {"normal_module": self.module, "normal_pressure_angle": math.degrees(gear.pressure_angle)}
+        values |= {"arch_radius": arch_radius} if arch_radius else {}
+        self.sheet.describe_teeth(self.names[index], "Involute", bool(arch_radius), **values)
 
     def _warn_of_undercut(self, index: int, tooth: Tooth) -> None:
         """The least shift without undercut is x = h - r sin² α_t, in modules.

@@ -56,6 +56,16 @@ class Blank:
     seat: float = 0.0  # Radius of the bore that the drive needs, if no bore is given.
     crowning: float = 0.0  # Angle about the axis by which each flank is relieved at both ends.
     arch: float = 0.0  # Radius of arched teeth. It is negative if they bow clockwise.
+    groove: float = 0.0  # Width of the groove that will part the two halves of a herringbone.
+
+    @property
+    def helix_width(self) -> float:
+        return helix_width(self.width, self.herringbone, self.groove)
+
+
+def helix_width(face_width: float, herringbone: bool, groove: float | None) -> float:
+    """The width of one helix: the whole face, or one half of a herringbone."""
+    return (face_width - (groove or 0.0)) / 2 if herringbone else face_width
 
 
 def swept_wheel(

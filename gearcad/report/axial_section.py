@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gearcad.formats.colors import part_colors
 from gearcad.geometry.arrays import Array
 from gearcad.model import Mechanism
-from gearcad.report.picture import as_png, fill, part_colors
+from gearcad.report.picture import as_png, fill
 from gearcad.report.sections import axial_cut
 
 _LABEL_MARGIN = 0.04  # From the section to the labels, as a share of its height.

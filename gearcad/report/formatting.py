@@ -21,7 +21,7 @@ _UNITS = {
         *("span", "pin", "over_pins", "allowance", "wall", "depth", "clearance"),
         *("module", "distance", "diameter", "radius", "width", "thickness", "bore", "backlash"),
         *("pitch", "length", "height", "turn", "error", "wander", "gap", "amplitude", "offset", "eccentricity"),
-        *("relief", "crowning", "chamfer", "circle", "oversize"),
+        *("relief", "crowning", "chamfer", "circle", "oversize", "tolerance", "between_pins", "lead"),
     ),
 }
 

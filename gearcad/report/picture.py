@@ -7,7 +7,6 @@ in the figure are shares of its width and height; those in the two views are mil
 import io
 import textwrap
 import warnings
-from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,16 +16,12 @@ from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 
 from gearcad.clearance.result import CheckResult
+from gearcad.formats.colors import part_colors
 from gearcad.geometry.arrays import Array
 from gearcad.model import Mechanism
 from gearcad.report.formatting import finding, length
 from gearcad.report.sections import Section, cut
 
-_PART_COLORS = (
-    *("#9ecae1", "#d9d9d9", "#c7e9c0", "#fdd0a2", "#dadaeb", "#fff7bc"),
-    *("#fcbba1", "#a8ddd5", "#e6c9a8", "#c6dbef", "#e5f5a8", "#f1cfe4", "#bcbddc"),
-)
-_BOUGHT_COLOR = "#8795a3"
 SERIES_COLORS = ("#0072b2", "#e69f00", "#009e73", "#000000", "#56b4e9", "#d55e00")
 OVERLAP = "#d4009b"  # differs from the colors of the parts in lightness as well as in hue
 
@@ -60,13 +55,6 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None, caution
         title += f", with {caution}"
     figure.text(0.02, 0.93, title, fontsize=16, parse_math=False)
     return as_png(figure)
-
-
-def part_colors(mechanism: Mechanism) -> dict[str, str]:
-    """A color for each part, by its name. All bought parts are steel gray."""
-    made = [name for name, part in mechanism.parts.items() if not part.bought]
-    colors = dict(zip(made, cycle(_PART_COLORS)))
-    return {name: colors.get(name, _BOUGHT_COLOR) for name in mechanism.parts}
 
 
 def as_png(figure: Figure) -> bytes:

@@ -6,13 +6,14 @@ a second product.
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.Interface import Interface_Static
 from OCP.Message import Message
+from OCP.Quantity import Quantity_Color, Quantity_TOC_sRGB
 from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
 from OCP.StepGeom import StepGeom_CartesianPoint
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
@@ -20,7 +21,7 @@ from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label
 from OCP.TDocStd import TDocStd_Document
 from OCP.TopoDS import TopoDS_Shape
-from OCP.XCAFDoc import XCAFDoc_DocumentTool
+from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 from OCP.XSControl import XSControl_WorkSession
 
 from gearcad.geometry.arrays import Matrices
@@ -39,15 +40,20 @@ def part_file(name: str, solid: TopoDS_Shape) -> bytes:
     return _written(document, name)
 
 
-def assembly_file(name: str, solids: Mapping[str, TopoDS_Shape], bodies: Iterable[tuple[str, str, Matrices]]) -> bytes:
+def assembly_file(
+    name: str, solids: Mapping[str, tuple[TopoDS_Shape, Sequence[float]]], bodies: Iterable[tuple[str, str, Matrices]]
+) -> bytes:
     """A STEP file that holds each solid once, and places it for each of its bodies.
 
-    A body is given by its name, the name of its solid, and its 4 x 4 placement.
+    Each solid comes with its color in sRGB. A body is given by its name, the name of its solid, and its 4 x 4 placement.
     """
     document = new_document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     whole = _name(shapes.NewShape(), name)
-    labels = {part: _name(shapes.AddShape(solid, False), part) for part, solid in solids.items()}
+    colors, labels = XCAFDoc_DocumentTool.ColorTool_s(document.Main()), {}
+    for part, (solid, color) in solids.items():
+        labels[part] = _name(shapes.AddShape(solid, False), part)
+        colors.SetColor(labels[part], Quantity_Color(*color, Quantity_TOC_sRGB), XCAFDoc_ColorSurf)
     for body, part, matrix in bodies:
         _name(shapes.AddComponent(whole, labels[part], kernel.location(matrix)), body)
     shapes.UpdateAssemblies()
@@ -69,7 +75,7 @@ def _name(label: TDF_Label, name: str) -> TDF_Label:
 def _written(document: TDocStd_Document, name: str) -> bytes:
     with _settings(), quiet():
         writer, stream = STEPCAFControl_Writer(), io.BytesIO()
-        for unused in (writer.SetColorMode, writer.SetLayerMode, writer.SetPropsMode, writer.SetSHUOMode):
+        for unused in (writer.SetLayerMode, writer.SetPropsMode, writer.SetSHUOMode):
             unused(False)
         _skip_review(writer.ChangeWriter().WS())
         transferred = writer.Transfer(document)

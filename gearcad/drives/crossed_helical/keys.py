@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Annotated, ClassVar
 
 from gearcad.drives.angled.keys import AngledKeys
-from gearcad.keys import gears
+from gearcad.keys import gears, shop
 from gearcad.keys.advice import Design
 from gearcad.keys.features import InvoluteFeatures, InvoluteTable
 from gearcad.keys.per_gear import PerGear
@@ -36,5 +36,7 @@ class CrossedHelicalKeys(AngledKeys):
     shaft_angle: Annotated[float | None, _SHAFT_ANGLE] = None
     face_width: Annotated[PerGear, gears.FACE_WIDTH] = OPEN
     center_distance: Annotated[float | None, _CENTER_DISTANCE] = None
+    accuracy_class: Annotated[shop.AccuracyClass, shop.ACCURACY_CLASS] = None
+    thickness_fit: Annotated[shop.ThicknessFit, shop.THICKNESS_FIT] = None
     pinion: Annotated[InvoluteTable, Table("Features of the first gear.", {}, InvoluteFeatures)] = None
     wheel: Annotated[InvoluteTable, Table("Features of the second gear.", {}, InvoluteFeatures)] = None

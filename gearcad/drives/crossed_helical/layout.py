@@ -19,6 +19,7 @@ from gearcad.keys.rules import only_with
 from gearcad.loading.case import INVOLUTE_CURES, Support
 from gearcad.model import Body
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.gauging import enter_made_backlash, thickness_play, toleranced
 from gearcad.parts.gear_cutting import GearCutting, note_smaller_root_radius
 from gearcad.parts.wheels import Blank, CylindricalGear
 from gearcad.profiles import crossed
@@ -33,13 +34,14 @@ def lay_out(keys: CrossedHelicalKeys, sheet: DataSheet) -> Layout:
     keys = completed(keys, sheet)
     shifts = _shifts(keys, sheet)
     module, gears = gears_of(keys, sheet, shifts, _helix_angles(keys, sheet, shifts))
+    gears, gauges = toleranced(sheet, gears, [module] * 2, keys.accuracy_class, keys.thickness_fit)
     mesh = _tight_mesh(gears)
     clearance_loss = max(sum(gear.reference_radius + gear.shift for gear in gears) - mesh.center_distance, 0)
     shortened = with_short_tips(keys, sheet, gears, clearance_loss)
     widths = face_widths(keys.face_width, 2, module)
     distance = sheet.resolved["center_distance"] = keys.center_distance or module * mesh.center_distance
 
-    cutting = GearCutting(sheet, module, sheet.chord_error(module), _NAMES, gears)
+    cutting = GearCutting(sheet, module, sheet.chord_error(module), _NAMES, gears, gauges=gauges)
     teeth = [cutting.external(i, gears[i].addendum - shortened[i].addendum) for i in (0, 1)]
     for i, name in enumerate(_NAMES):
         if (radius := crossed.cleared_root_radius(teeth, i, mesh, distance / module)) is not None:
@@ -51,6 +53,11 @@ def lay_out(keys: CrossedHelicalKeys, sheet: DataSheet) -> Layout:
     )
 
     sheet.values |= {"center_distance": distance, "shaft_angle": abs(math.degrees(mesh.shaft_angle))}
+    if keys.thickness_fit:  # Gears that are Δa apart have 2 Δa tan α_n more normal backlash.
+        by_thickness = thickness_play(gears, module, gauges)
+        sheet.values["backlash"] = sum(by_thickness) / 2
+        apart = 2 * (distance - module * mesh.center_distance) * math.tan(gears[1].pressure_angle)
+        enter_made_backlash(sheet, by_thickness, [apart / math.cos(gears[1].helix_angle)])
     ratio = crossed.contact_ratio(teeth, [width / module for width in widths], mesh, distance / module)
     sheet.enter_contact_ratio(ratio, "Longer teeth, less undercut or wider faces raise it.")
     mechanism = in_mesh(keys, sheet, *_bodies(pinion, wheel, distance, mesh.shaft_angle))

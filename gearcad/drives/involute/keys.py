@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 from gearcad.errors import Change, Infeasible
-from gearcad.keys import gears
+from gearcad.keys import gears, shop
 from gearcad.keys.advice import Design
 from gearcad.keys.features import InvoluteFeatures, InvoluteTable
 from gearcad.keys.load import LoadKeys, is_loaded
@@ -70,7 +70,7 @@ _UPPER_ALLOWANCE = Number(
     counts=(1, 2),
 )
 _LOWER_ALLOWANCE = Number(
-    "Lower tooth thickness allowance E_sni. The two allowances give the gear data table.",
+    "Lower tooth thickness allowance E_sni, likewise.",
     -0.04,
     -100,
     1000,
@@ -109,6 +109,7 @@ class InvoluteKeys(LoadKeys):
     helix_angle: Annotated[float, gears.HELIX_ANGLE] = 0.0
     hand: Annotated[str | None, gears.HAND] = None
     herringbone: Annotated[bool, gears.HERRINGBONE] = False
+    groove: Annotated[float | None, shop.GROOVE] = None
     arch_radius: Annotated[float | None, _ARCH_RADIUS] = None
     internal: Annotated[bool, _INTERNAL] = False
     profile_shift: Annotated[PerGear | None, gears.PROFILE_SHIFT] = None
@@ -124,6 +125,8 @@ class InvoluteKeys(LoadKeys):
     cutter_teeth: Annotated[int | None, _CUTTER_TEETH] = None
     misalignment: Annotated[float, gears.MISALIGNMENT] = 0.0
     center_distance_tolerance: Annotated[float, gears.DISTANCE_TOLERANCE] = 0.0
+    accuracy_class: Annotated[shop.AccuracyClass, shop.ACCURACY_CLASS] = None
+    thickness_fit: Annotated[shop.ThicknessFit, shop.THICKNESS_FIT] = None
     span_teeth: Annotated[int | tuple[int, ...] | None, _SPAN_TEETH] = None
     measuring_pin: Annotated[PerGear | None, _MEASURING_PIN] = None
     upper_allowance: Annotated[PerGear | None, _UPPER_ALLOWANCE] = None
@@ -172,6 +175,8 @@ def refuse_idle_keys(keys: InvoluteKeys, names: list[str]) -> None:
         only_with(keys, key, keys.torque or is_loaded(keys), "a torque")
     only_with(keys, "span_teeth", has_external_gear and not keys.arch_radius, "an external gear that is not arched")
     only_with(keys, "span", not keys.arch_radius, "teeth that are not arched")
-    only_with(keys, "measuring_pin", has_gear, "a gear or a ring")
+    for key in ("measuring_pin", "accuracy_class", "thickness_fit"):
+        only_with(keys, key, has_gear, "a gear or a ring")
+    only_with(keys, "groove", keys.herringbone and not keys.rack, "herringbone gears, and not with a rack")
     only_with(keys, "upper_allowance", has_gear and keys.lower_allowance is not None, "a gear and a lower_allowance")
     only_with(keys, "lower_allowance", keys.upper_allowance is not None, "an upper_allowance")

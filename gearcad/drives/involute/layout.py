@@ -1,20 +1,18 @@
 """The parts and the motion of an involute design: one gear, or a pinion with a wheel, a ring or a rack."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from gearcad.clearance.result import CheckResult, Verdict
-from gearcad.drives.involute.inspection import add_inspection_sizes, gear_data
 from gearcad.drives.involute.keys import InvoluteKeys, part_names, refuse_idle_keys, tooth_counts
 from gearcad.drives.involute.loads import add_loads, given_materials
 from gearcad.drives.involute.pair import mesh_with_gear, mesh_with_rack, mounted_distance
 from gearcad.drives.involute.shifts import with_solved_shifts
 from gearcad.drives.involute.sizing import completed, confirm_diameters
 from gearcad.drives.involute.teeth import cut_teeth, gears_of
-from gearcad.drives.involute.thickness import thinned
+from gearcad.drives.involute.thickness import gauges_of, thinned
 from gearcad.drives.layout import Layout, contact_study, no_study, usual_advice
 from gearcad.errors import Change, Infeasible
 from gearcad.keys.gears import face_widths
@@ -23,6 +21,7 @@ from gearcad.loading.case import INVOLUTE_CURES, Support
 from gearcad.model import Mechanism
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gear_cutting import GearCutting
+from gearcad.parts.grooves import with_grooves
 from gearcad.parts.parallel import lone_gear, with_errors
 from gearcad.parts.rack import rack_part
 from gearcad.parts.wheels import Blank
@@ -49,13 +48,14 @@ def _lay_out_complete(keys: InvoluteKeys, sheet: DataSheet) -> tuple[Layout, lis
     gears = gears_of(keys, module, tooth_counts(keys))
     names = part_names(keys, len(gears))
     refuse_idle_keys(keys, names)
-    widths = face_widths(keys.face_width, len(gears), module)
+    widths = face_widths(keys.face_width, len(gears), module, keys.groove)
     gears, behind_shifts = with_solved_shifts(keys, sheet, gears)
     sheet.resolved["profile_shift"] = resolved([gear.shift for gear in gears])
     keys, gears = thinned(keys, sheet, gears, names)
-    cutting = GearCutting(sheet, module, sheet.chord_error(module), names, gears, behind_shifts)
+    keys, gears, gauges = gauges_of(keys, sheet, gears)
+    cutting = GearCutting(sheet, module, sheet.chord_error(module), names, gears, behind_shifts, gauges)
 
-    mechanism = _mechanism(keys, cutting, widths)
+    mechanism = with_grooves(_mechanism(keys, cutting, widths), keys.groove)
     is_plain_pair = names[-1] == "wheel" and not (keys.herringbone or keys.arch_radius)
     layout = Layout(
         sheet,
@@ -65,10 +65,7 @@ def _lay_out_complete(keys: InvoluteKeys, sheet: DataSheet) -> tuple[Layout, lis
         support=Support(cures=INVOLUTE_CURES, is_verified=is_plain_pair),
         materials=given_materials(keys, names),
     )
-    if keys.upper_allowance is None:
-        return layout, gears
-    parts = {name: part.values for name, part in layout.parts.items()}
-    return replace(layout, tables={"gear_data": lambda: gear_data(layout.design, parts)}), gears
+    return layout, gears
 
 
 def _mechanism(keys: InvoluteKeys, cutting: GearCutting, widths: list[float]) -> Mechanism:
@@ -79,10 +76,9 @@ def _mechanism(keys: InvoluteKeys, cutting: GearCutting, widths: list[float]) ->
     blanks = [_blank(keys, cutting.names[i], tooth, widths[i], max(widths)) for i, tooth in enumerate(teeth)]
     wheels = [cutting.wheel(i, teeth[i], blank) for i, blank in enumerate(blanks)]
     if rack:
-        wheel, rack = rack_part(cutting, rack, widths[-1], keys.herringbone, getattr(keys.rack, "height", None))
+        wheel, rack = rack_part(cutting, rack, widths[-1], keys.herringbone, keys.rack)
         wheels.append(wheel)
     sheet.resolved["root_radius"] = resolved([each.root_radius or 0.0 for each in (*teeth, rack) if each])
-    add_inspection_sizes(keys, module, teeth, wheels, [blank.keys for blank in blanks])
     if not is_pair:
         return lone_gear(wheels[0], module)
 
@@ -103,7 +99,9 @@ def _blank(keys: InvoluteKeys, name: str, tooth: Tooth, width: float, widest: fl
         raise Infeasible("arch_radius", problem, Change({"arch_radius": least}))
     arch = (keys.arch_radius or 0.0) * (-1 if name == "wheel" else 1)  # an external mate bows the other way
     table = "ring" if keys.ring is not None and tooth.gear.internal else name
-    return Blank(table, getattr(keys, table), width, keys.herringbone, tooth.gear.internal, arch=arch)
+    return Blank(
+        table, getattr(keys, table), width, keys.herringbone, tooth.gear.internal, arch=arch, groove=keys.groove or 0.0
+    )
 
 
 def _advice(keys: InvoluteKeys, cutting: GearCutting, result: CheckResult) -> str:
@@ -126,4 +124,9 @@ def _advice(keys: InvoluteKeys, cutting: GearCutting, result: CheckResult) -> st
         )
     if overlap:
         return "The tips reach the mate's root or fillet: use a smaller addendum or root_radius, or more dedendum."
+    if result.verdict == Verdict.TOUCHING and (values := cutting.sheet.values).get("least_backlash", 0) > 0:
+        made = f"{values['least_backlash']:.4f} to {values['greatest_backlash']:.4f} mm"
+        return f"The solids touch, but gears that are cut to their allowances have {made} of backlash."
+    if result.verdict == Verdict.TOUCHING and cutting.gauge(0).allowances:
+        return "At their upper allowances the teeth have no play: make those allowances lower."
     return usual_advice(result)

@@ -42,7 +42,7 @@ def add_loads(sheet: DataSheet, keys: InvoluteKeys, teeth: list[Tooth], gears: l
         raise Infeasible("torque", "cannot be carried, since the involutes never meet", Change({"torque": None}))
 
     force = 2000 * torque / diameter  # N, from N·m and mm
-    width = min(part["face_width"] for part in parts)
+    width = min(part["face_width"] for part in parts) - (keys.groove or 0.0)
     curvature = 1.0  # (u ± 1) / u, which is 1 for a rack
     if len(teeth) > 1:
         curvature += teeth[1].gear.outward * pinion.teeth / teeth[1].gear.teeth

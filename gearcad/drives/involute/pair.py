@@ -4,11 +4,12 @@ import math
 
 from gearcad.drives.involute.keys import InvoluteKeys
 from gearcad.errors import Infeasible
-from gearcad.keys.per_gear import each, vary
+from gearcad.keys.per_gear import vary
 from gearcad.model import Mechanism
+from gearcad.parts.gauging import distance_play, enter_made_backlash, thickness_play
 from gearcad.parts.gear_cutting import GearCutting, enter_contact_ratio
 from gearcad.parts.parallel import gear_pair, rack_pair
-from gearcad.parts.wheels import CylindricalGear
+from gearcad.parts.wheels import CylindricalGear, helix_width
 from gearcad.profiles import pairs
 from gearcad.profiles.involute import Gear, Tooth, involute, tight_mesh
 
@@ -38,11 +39,9 @@ def mesh_with_gear(
         loose = 2 * distance * mate.outward * (involute(angle) - involute(mesh[1]))
         thinned = keys.backlash * math.cos(pinion.transverse_pressure_angle) / math.cos(angle)
         cutting.sheet.values["mounted_backlash"] = loose + thinned
-    thicker = sum(each("upper_allowance", keys.upper_allowance or 0.0, 2)) / math.cos(pinion.helix_angle)
-    if thicker > max(cutting.sheet.values.get("mounted_backlash", keys.backlash), 0):
-        cutting.sheet.warn(
-            "allowance_jams", "At their upper allowances the teeth use up all the backlash, and would jam."
-        )
+    if cutting.gauge(0).allowances:
+        by_distance = [distance_play(pinion, mate, module, each) for each in _extreme_distances(keys, distance)]
+        enter_made_backlash(cutting.sheet, thickness_play(cutting.gears, module, cutting.gauges), by_distance)
     return gear_pair(wheels[0], wheels[1], distance, module)
 
 
@@ -54,14 +53,22 @@ def mesh_with_rack(
     ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
     cutting.sheet.values["travel_per_turn"] = 2 * math.pi * radius
     _mesh_values(keys, cutting, wheels, distance, rack.transverse_pressure_angle, ratio)
+    if cutting.gauge(0).allowances:
+        tight, slope = radius + module * pinion.gear.shift, math.tan(rack.transverse_pressure_angle)
+        by_distance = [2 * (each - tight) * slope for each in _extreme_distances(keys, distance)]
+        enter_made_backlash(cutting.sheet, thickness_play(cutting.gears, module, cutting.gauges), by_distance)
     return rack_pair(wheels[0], wheels[1], distance, radius, module)
+
+
+def _extreme_distances(keys: InvoluteKeys, distance: float) -> tuple[float, float]:
+    return distance - keys.center_distance_tolerance, distance + keys.center_distance_tolerance
 
 
 def _mesh_values(
     keys: InvoluteKeys, cutting: GearCutting, wheels: list[CylindricalGear], distance: float, angle: float, ratio: float
 ) -> None:
     """`angle` is the working pressure angle, and `ratio` the transverse contact ratio. ε_β = b sin β / (π m_n)."""
-    width = min(wheel.width for wheel in wheels) / (2 if keys.herringbone else 1)
+    width = helix_width(min(wheel.width for wheel in wheels), keys.herringbone, keys.groove)
     overlap = width * abs(math.sin(math.radians(keys.helix_angle))) / (math.pi * cutting.module)
     cutting.sheet.resolved["center_distance"] = distance
     cutting.sheet.values |= {

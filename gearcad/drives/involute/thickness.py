@@ -9,6 +9,7 @@ from gearcad.errors import Change, Infeasible, Remedy
 from gearcad.keys.per_gear import each, first_or_each, open_entries, resolved
 from gearcad.keys.rules import with_values
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.gauging import Gauge, toleranced
 from gearcad.profiles.involute import Gear
 
 _AGREEMENT = 0.01  # mm by which two keys may differ on the thickness of one tooth
@@ -28,6 +29,24 @@ def thinned(
     shared = _with_backlash(keys, thinnings)
     gears = [replace(gear, thinning=amount / keys.module) for gear, amount in zip(gears, shared, strict=True)]
     return with_values(keys, backlash=sum(shared)), gears
+
+
+def gauges_of(keys: InvoluteKeys, sheet: DataSheet, gears: list[Gear]) -> tuple[InvoluteKeys, list[Gear], list[Gauge]]:
+    """The keys and the gears after any thickness fit; and how each gear is to be measured."""
+    module, count = keys.module, len(gears)
+    gears, gauges = toleranced(sheet, gears, [module] * count, keys.accuracy_class, keys.thickness_fit, bool(keys.rack))
+    if keys.thickness_fit:
+        keys = with_values(keys, backlash=module * sum(gear.thinning for gear in gears))
+    names = ("span_teeth", "measuring_pin", "upper_allowance", "lower_allowance")
+    counts, pins, uppers, lowers = (each(name, getattr(keys, name), count) for name in names)
+    for i, gauge in enumerate(gauges):
+        if uppers[i] is not None and not -module / 2 <= lowers[i] <= uppers[i] <= module / 2:
+            problem = "must not exceed upper_allowance, and both must lie within half a module"
+            remedy = Change({"upper_allowance": 0, "lower_allowance": -0.02 * module})
+            raise Infeasible("lower_allowance", problem, remedy)
+        allowances = gauge.allowances if uppers[i] is None else (uppers[i], lowers[i])
+        gauges[i] = replace(gauge, allowances=allowances, span_teeth=counts[i], measuring_pin=pins[i])
+    return keys, gears, gauges
 
 
 def given_thinnings(keys: InvoluteKeys, gears: list[Gear]) -> list[float | None]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal
 
 from gearcad.drives.orbiting.discs import OUTPUT_PINS, PIN_DIAMETER
-from gearcad.keys import gears
+from gearcad.keys import gears, shop
 from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BoreFeatures, BoreTable, RimFeatures, RimTable, SeatFeatures, SeatTable
@@ -54,6 +54,7 @@ class KHVKeys(ReducerKeys):
     teeth: Annotated[tuple[int, ...], TEETH] = OPEN
     ratio: Annotated[float | None, gears.ORBIT_RATIO] = None
     face_width: Annotated[Size, _FACE_WIDTH] = None
+    accuracy_class: Annotated[shop.AccuracyClass, shop.ACCURACY_CLASS] = None
     pressure_angle: Annotated[float | None, _PRESSURE_ANGLE] = None
     addendum: Annotated[float | None, _ADDENDUM] = None
     profile_shift: Annotated[PerGear | None, _PROFILE_SHIFT] = None

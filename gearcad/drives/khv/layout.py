@@ -20,6 +20,7 @@ from gearcad.hardware.kit import UP, Kit
 from gearcad.keys.gears import face_widths
 from gearcad.model import AssemblyStep, Body, Mechanism, Pair
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.gauging import toleranced
 from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio
 from gearcad.parts.motions import turning
 from gearcad.parts.rollers import least_seat, need_more_rollers
@@ -47,7 +48,8 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
     sheet.resolved |= {"face_width": width, "tooth_thinning": thinning}
 
     teeth = _cut(keys, mesh, thinning)
-    cutting = GearCutting(sheet, module, tolerance, ("satellite", "ring"), [tooth.gear for tooth in teeth])
+    gears, gauges = toleranced(sheet, [tooth.gear for tooth in teeth], [module] * 2, keys.accuracy_class)
+    cutting = GearCutting(sheet, module, tolerance, ("satellite", "ring"), gears, gauges=gauges)
     teeth = [cutting.cleared(i, teeth[i], [(teeth[1 - i].gear, mesh.center_distance)]) for i in (0, 1)]
     orbit = Orbit(z1, z2, eccentricity=module * mesh.center_distance)
     seat = max(0.4 * module * teeth[0].gear.root_circle_radius, least_seat(orbit.eccentricity, module))

@@ -16,7 +16,9 @@ from gearcad.drives.novikov.keys import NovikovKeys
 from gearcad.errors import Change, Infeasible, Vary
 from gearcad.keys.gears import FACE_WIDTHS, face_widths
 from gearcad.keys.per_gear import resolved
+from gearcad.keys.rules import only_with
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.wheels import helix_width
 
 USUAL_OVERLAP = 1.3
 # The ranges of ε_β in which the face width is used best.
@@ -38,16 +40,18 @@ def face_of(keys: NovikovKeys, sheet: DataSheet) -> Face:
     if keys.face_width is None and keys.overlap_ratio is None:
         remedy = Change({"overlap_ratio": USUAL_OVERLAP})
         raise Infeasible("face_width", "is missing; give it, or an overlap_ratio", remedy)
-    given_widths = None if keys.face_width is None else face_widths(keys.face_width, 2, keys.module)
+    only_with(keys, "groove", keys.herringbone, "herringbone teeth")
+    given_widths = None if keys.face_width is None else face_widths(keys.face_width, 2, keys.module, keys.groove)
     axial_pitch = _axial_pitch(keys, given_widths)
-    least_width = _helix_count(keys) * axial_pitch  # This width gives ε_β = 1.
-    overlap = min(given_widths) / _helix_count(keys) / axial_pitch if given_widths else keys.overlap_ratio or 0
+    overlap = keys.overlap_ratio or 0
+    if given_widths:
+        overlap = helix_width(min(given_widths), keys.herringbone, keys.groove) / axial_pitch
     if keys.overlap_ratio is not None and not math.isclose(overlap, keys.overlap_ratio, rel_tol=1e-6):
         problem = f"is {overlap:.4f} at this face_width; give one of the two"
         raise Infeasible("overlap_ratio", problem, Change({"overlap_ratio": None}), code="both")
     if overlap < 1 - 1e-9:
-        raise _too_narrow(keys, overlap, least_width)
-    widths = given_widths or [overlap * _helix_count(keys) * axial_pitch] * 2
+        raise _too_narrow(keys, overlap, _face_width(keys, axial_pitch))
+    widths = given_widths or [_face_width(keys, overlap * axial_pitch)] * 2
     _refuse_extra_width(keys, widths)
     sheet.resolved |= {"face_width": resolved(widths), "overlap_ratio": overlap}
     return Face([widths[0] + keys.pinion_extra_width, widths[1]], overlap, axial_pitch)
@@ -62,12 +66,13 @@ def warn_of_overlap(keys: NovikovKeys, sheet: DataSheet, face: Face) -> None:
     sheet.warn(
         "overlap_ratio",
         f"The overlap ratio is {face.overlap:.3f}; the face is best used at {ranges}. "
-        f"A face_width of {best * face.axial_pitch * _helix_count(keys):.2f} mm gives {best}.",
+        f"A face_width of {_face_width(keys, best * face.axial_pitch):.2f} mm gives {best}.",
     )
 
 
-def _helix_count(keys: NovikovKeys) -> int:
-    return 2 if keys.herringbone else 1
+def _face_width(keys: NovikovKeys, one_helix: float) -> float:
+    """The face width at which each helix has this width."""
+    return 2 * one_helix + (keys.groove or 0.0) if keys.herringbone else one_helix
 
 
 def _axial_pitch(keys: NovikovKeys, widths: list[float] | None) -> float:
@@ -77,7 +82,7 @@ def _axial_pitch(keys: NovikovKeys, widths: list[float] | None) -> float:
         return math.pi * keys.module / sine
     angle = _USUAL_HELIX_ANGLE
     if widths:  # Suggest the helix angle, up to 45°, that gives the usual overlap ratio.
-        needed = USUAL_OVERLAP * _helix_count(keys) * math.pi * keys.module / min(widths)
+        needed = USUAL_OVERLAP * math.pi * keys.module / helix_width(min(widths), keys.herringbone, keys.groove)
         angle = math.ceil(math.degrees(math.asin(min(needed, 0.7))))
     problem = "straight teeth cannot run, since Novikov teeth have no transverse contact ratio"
     raise Infeasible("helix_angle", problem, Change({"helix_angle": math.copysign(angle, keys.helix_angle)}))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
-from gearcad.keys import gears
+from gearcad.keys import gears, shop
 from gearcad.keys.advice import Design
 from gearcad.keys.features import GearFeatures, GearTable
 from gearcad.keys.load import LoadKeys
@@ -97,6 +97,7 @@ class NovikovKeys(LoadKeys):
     pinion_extra_width: Annotated[float, _PINION_EXTRA_WIDTH] = 0.0
     rack: Annotated[str | ArcRackKeys | dict[str, Any], _RACK] = "gost-15023"
     herringbone: Annotated[bool, gears.HERRINGBONE] = False
+    groove: Annotated[float | None, shop.GROOVE] = None
     center_distance: Annotated[float | None, _CENTER_DISTANCE] = None
     backlash: Annotated[float, _BACKLASH] = 0.0
     misalignment: Annotated[float, gears.MISALIGNMENT] = 0.0

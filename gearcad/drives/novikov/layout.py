@@ -15,6 +15,7 @@ from gearcad.drives.novikov.sizing import USUAL_HELIX, USUAL_HERRINGBONE, USUAL_
 from gearcad.errors import Infeasible, ProfileFault, Remedy, Vary
 from gearcad.loading.case import Support
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.grooves import with_grooves
 from gearcad.parts.parallel import gear_pair, with_errors
 from gearcad.parts.wheels import Blank, CylindricalGear, swept_wheel
 from gearcad.profiles.novikov import LAST_MODULE, ArcRack, Flank, standard_rack
@@ -43,7 +44,7 @@ def lay_out(keys: NovikovKeys, sheet: DataSheet) -> Layout:
     _warn_of_ranges(keys, sheet)
 
     pitch_point = np.array([pinion.part.values["reference_diameter"] / 2, 0, max(face.widths) / 2])
-    mechanism = gear_pair(pinion, wheel, distance, module)
+    mechanism = with_grooves(gear_pair(pinion, wheel, distance, module), keys.groove)
     mechanism = with_errors(
         mechanism, keys.misalignment, keys.center_distance_tolerance, rack.contact_angle, pitch_point
     )

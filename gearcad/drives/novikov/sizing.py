@@ -16,6 +16,7 @@ from gearcad.errors import Change, Infeasible
 from gearcad.keys.gears import PAIR_TEETH
 from gearcad.keys.per_gear import each
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.wheels import helix_width
 
 USUAL_PINIONS = (10, 25)  # teeth
 USUAL_HELIX, USUAL_HERRINGBONE = (10, 25), (20, 45)  # degrees
@@ -120,7 +121,7 @@ def _cost(keys: NovikovKeys, module: float, pinion: int, angle: float) -> float:
         if not low <= value <= high:
             cost += _UNUSUAL_COST
     if keys.face_width is not None:
-        width = min(each("face_width", keys.face_width, 2)) / (2 if keys.herringbone else 1)
+        width = helix_width(min(each("face_width", keys.face_width, 2)), keys.herringbone, keys.groove)
         if width * math.sin(math.radians(angle)) < math.pi * module:  # an overlap ratio under 1
             cost += _NARROW_COST
     return cost

@@ -284,12 +284,16 @@ def _with_counterweight(
     )
 
     def beyond_flat(distance: float, low: float, high: float) -> Feature:
-        return Feature(block(distance - 1j * ring.diameter, ring.diameter + 1j * ring.diameter, low, high))
+        return Feature(block(distance - 1j * ring.diameter, ring.diameter + 1j * ring.diameter, low, high), name="flat")
 
     bottom, hole = top - thickness, (ring.diameter + kit.play) / 2
     bore = tube(hole, -1, thickness + 1, features=(beyond_flat(flat + kit.play / 2, -2, thickness + 2),))
     values = {"outer_diameter": 2 * radius, "thickness": thickness, "offset": offset, "bore": 2 * hole}
-    weight = kit.part("counterweight", tube(radius, 0, thickness, 0, (Feature(bore, translation(offset)),)), values)
+    weight = kit.part(
+        "counterweight",
+        tube(radius, 0, thickness, 0, (Feature(bore, translation(offset), name="bore with flat"),)),
+        values,
+    )
     kit.add(weight, moved(turning(1), translation(-offset, z=bottom)))
     lock = ring_part(kit, "counterweight_ring", ring)
     kit.add(lock, moved(turning(1), translation(z=bottom - ring.thickness)))

@@ -26,8 +26,9 @@ def with_open_carriers(kit: Kit, train: Train, stages: list[Mounted], in_series:
     """
     first, *others = stages
     sun = others[0].central[0].part if in_series else None
-    if sun and kit.given("second_sun.flat"):
-        raise Infeasible("second_sun.flat", "does not fit the carrier's round stub", Change({"second_sun.flat": None}))
+    for key in ("second_sun.flat", "second_sun.hex", "second_sun.spline"):
+        if sun and kit.given(key):
+            raise Infeasible(key, "does not fit the carrier's round stub", Change({key: None}))
     room = _above_gears(kit, others[0]) if others else 0.0
     bodies, bottom = _with_carrier(kit, train, first, (sun, room), 0.0)
     pairs = []

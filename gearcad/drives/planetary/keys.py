@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from gearcad.analysis.planetary import SCHEMES, Scheme
 from gearcad.errors import Change, Infeasible
-from gearcad.keys import gears
+from gearcad.keys import gears, shop
 from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BoreFeatures, BoreTable, InvoluteFeatures, InvoluteTable, PlanetFeatures, PlanetTable
@@ -96,9 +96,12 @@ class PlanetaryKeys(ReducerKeys):
     helix_angle: Annotated[float, _HELIX_ANGLE] = 0.0
     hand: Annotated[str | None, _HAND] = None
     herringbone: Annotated[bool, gears.HERRINGBONE] = False
+    groove: Annotated[float | None, shop.GROOVE] = None
     profile_shift: Annotated[PerGear | None, _for_each_gear(gears.PROFILE_SHIFT)] = None
     center_distance: Annotated[PerGear | None, _CENTER_DISTANCE] = None
     backlash: Annotated[float, gears.BACKLASH] = 0.0
+    accuracy_class: Annotated[shop.AccuracyClass, _for_each_gear(shop.ACCURACY_CLASS)] = None
+    thickness_fit: Annotated[shop.ThicknessFit, replace(shop.THICKNESS_FIT, counts=_GEAR_COUNTS)] = None
     addendum: Annotated[PerGear, _for_each_gear(gears.ADDENDUM)] = 1.0
     dedendum: Annotated[PerGear, _for_each_gear(gears.DEDENDUM)] = 1.25
     root_radius: Annotated[PerGear | None, _for_each_gear(gears.ROOT_RADIUS)] = None
@@ -131,6 +134,7 @@ def refuse_idle_keys(keys: PlanetaryKeys, scheme: Scheme, fixed: str) -> None:
     parts |= {f"{stage.prefix}{name}" for stage in scheme.stages for name in ("planet", "carrier")}
     for table in PART_TABLES:
         only_with(keys, table, table in parts, "a scheme that has this part")
+    only_with(keys, "groove", keys.herringbone, "herringbone teeth")
     gears.need_helix(keys.herringbone, keys.helix_angle)
     if keys.casing and keys.scheme not in ("simple", "two_stage"):
         raise Infeasible("casing", 'applies only to the schemes "simple" and "two_stage"', Change({"casing": None}))

@@ -26,7 +26,9 @@ from gearcad.keys.gears import face_widths
 from gearcad.keys.per_gear import each, open_entries, resolved
 from gearcad.model import Mechanism
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.gauging import toleranced
 from gearcad.parts.gear_cutting import standard_gears
+from gearcad.parts.grooves import with_grooves
 from gearcad.parts.wheels import CylindricalGear
 
 _POSES = 12  # in the longest tooth cycle
@@ -58,7 +60,7 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
         "center_distance": resolved(distances),
         "planets": resolved(planets),
     }
-    mechanism = _mechanism(keys, train, stages, outer.output)
+    mechanism = with_grooves(_mechanism(keys, train, stages, outer.output), keys.groove)
     left_out, held = "" if keys.casing else _LEFT_OUT, support(stages, scheme.levers(teeth), outer, fixed == "none")
     return Layout(sheet, mechanism, partial(_advice, keys), left_out=left_out, support=held)
 
@@ -76,10 +78,12 @@ def _train(keys: PlanetaryKeys, sheet: DataSheet, scheme: Scheme, teeth: list[in
     shifts = [shift or 0.0 for shift in open_entries("profile_shift", keys.profile_shift, count)]
     helix_angles = [math.radians(keys.helix_angle) * (1 if i in suns else -1) for i in range(count)]
     gears = standard_gears(keys, teeth, modules, helix_angles, shifts, rings)
+    gears, gauges = toleranced(sheet, gears, modules, keys.accuracy_class, keys.thickness_fit)
     cuts = each("tip_shortening", None if keys.tip_shortening == "auto" else keys.tip_shortening, count)
-    widths = face_widths(keys.face_width, count, min(modules))
+    widths = face_widths(keys.face_width, count, min(modules), keys.groove)
     tables = {name: getattr(keys, name) for name in PART_TABLES}
-    return Train(sheet, gears, modules, widths, cuts, keys.herringbone, sheet.chord_error(min(modules)), tables)
+    tolerance = sheet.chord_error(min(modules))
+    return Train(sheet, gears, modules, widths, cuts, keys.herringbone, keys.groove or 0.0, tolerance, tables, gauges)
 
 
 def _cut_stage(

@@ -28,10 +28,10 @@ def planet_parts(
     lower, upper = wheels[first_row], wheels[last_row]
     name, module = lower.part.name, min(train.modules[i] for i in stage.planet_rows)
     limits = FeatureLimits(name, train.tables[name], 0, 0, 0, module)
-    limits.refuse(["flat"], "a planet, which turns on its pin")
+    limits.refuse(["flat", "hex", "spline"], "a planet, which turns on its pin")
     if lower is upper:
         return dict.fromkeys(clockings, lower.part)
-    limits.refuse([key for key in GEAR_FEATURES if key not in ("bore", "chamfer")], "a stepped planet")
+    limits.refuse([key for key in GEAR_FEATURES if key not in ("bore", "bore_fit", "chamfer")], "a stepped planet")
 
     start = middles[last_row] - upper.width / 2 - middles[first_row] + lower.width / 2
     distinct = sorted(set(clockings))
@@ -40,6 +40,7 @@ def planet_parts(
         clocking: _stepped_planet(own_name, lower, upper, start, clocking, module)
         for own_name, clocking in zip(names, distinct, strict=False)
     }
+    train.sheet.toothings |= dict.fromkeys(names, train.sheet.toothings[name])
     if len(distinct) > 1:
         order = ", ".join(parts[clocking].name for clocking in clockings)
         message = f"The planets' tooth rows are clocked differently, so they are different parts. In order: {order}."
@@ -57,7 +58,7 @@ def _stepped_planet(
     place = translation(z=start) @ rotation(clocking + lower.mid_face_turn - upper.mid_face_turn)
     second_row = replace(row, patches=[_moved(patch, place) for patch in row.patches])
     blank = (neck, lower.width), (neck, start), second_row, (bore, start + upper.width), (bore, 0.0)
-    second = {f"second_{key}": value for key, value in upper.part.values.items() if key not in ("bore", "hand")}
+    second = {f"second_{key}": value for key, value in upper.part.values.items() if "bore" not in key and key != "hand"}
     values = lower.part.values | second | {"clocking_angle": math.degrees(clocking)}
     return Part(name, Shape(lower.part.shape.surface, blank), lower.part.tolerance, values)
 

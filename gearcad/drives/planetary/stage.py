@@ -8,8 +8,9 @@ from gearcad.analysis.planetary import Mesh, Stage
 from gearcad.errors import Vary
 from gearcad.keys.features import BoreTable
 from gearcad.parts.data_sheet import DataSheet
+from gearcad.parts.gauging import Gauge, distance_play, enter_made_backlash, thickness_play
 from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio
-from gearcad.parts.wheels import Blank, CylindricalGear
+from gearcad.parts.wheels import Blank, CylindricalGear, helix_width
 from gearcad.profiles import pairs
 from gearcad.profiles.involute import Gear, Tooth
 
@@ -26,8 +27,10 @@ class Train:
     widths: list[float]
     shortenings: list[float | None]  # tip shortening in modules; None until an automatic one is found
     herringbone: bool
+    groove: float
     tolerance: float
     tables: Mapping[str, BoreTable]  # the features that the design gives, by the name of the part
+    gauges: list[Gauge]
     teeth: dict[int, Tooth] = field(default_factory=dict)  # filled in as the gears are cut
 
     def pair(self, mesh: Mesh) -> tuple[Gear, Gear]:
@@ -44,7 +47,9 @@ def cut_gears(train: Train, stage: Stage, distance: float, behind_shifts: Vary |
     names = {mesh.wheel: mesh.name for mesh in stage.meshes} | dict.fromkeys(stage.planet_rows, f"{stage.prefix}planet")
     all_names = [names.get(i, "") for i in range(len(train.gears))]
     cuttings = {
-        i: GearCutting(train.sheet, train.modules[i], train.tolerance, all_names, train.gears, behind_shifts)
+        i: GearCutting(
+            train.sheet, train.modules[i], train.tolerance, all_names, train.gears, behind_shifts, train.gauges
+        )
         for i in names
     }
     # The external gears come first, since a ring's tips are shortened to suit its planet's fillet.
@@ -61,6 +66,7 @@ def cut_gears(train: Train, stage: Stage, distance: float, behind_shifts: Vary |
         train.teeth[i] = cuttings[i].cleared(i, train.teeth[i], mates)
     for mesh in stage.meshes:
         _enter_contact_ratio(train, mesh, distance)
+        _enter_backlash(train, mesh, distance)
     return {i: cuttings[i].wheel(i, train.teeth[i], _blank(train, stage, i, name)) for i, name in names.items()}
 
 
@@ -93,7 +99,7 @@ def _blank(train: Train, stage: Stage, gear: int, name: str) -> Blank:
     else:
         seat = 0.0
     table, width = train.tables[name], train.widths[gear]
-    return Blank(name, table, width, herringbone=train.herringbone, internal=internal, seat=seat)
+    return Blank(name, table, width, herringbone=train.herringbone, internal=internal, seat=seat, groove=train.groove)
 
 
 def _enter_contact_ratio(train: Train, mesh: Mesh, distance: float) -> None:
@@ -104,9 +110,17 @@ def _enter_contact_ratio(train: Train, mesh: Mesh, distance: float) -> None:
     wheel, planet, module = train.teeth[mesh.wheel], train.teeth[mesh.planet_row], train.modules[mesh.wheel]
     pinion, mate = (planet, wheel) if mesh.internal else (wheel, planet)
     transverse = pairs.contact_ratio(pinion, mate, distance / module)
-    width = min(train.widths[mesh.wheel], train.widths[mesh.planet_row]) / (2 if train.herringbone else 1)
+    width = helix_width(min(train.widths[mesh.wheel], train.widths[mesh.planet_row]), train.herringbone, train.groove)
     overlap = width * abs(math.sin(wheel.gear.helix_angle)) / (math.pi * module) if transverse else 0.0
     values = train.sheet.values
     values["contact_ratio"] = min(values.get("contact_ratio", math.inf), transverse + overlap)
     values[f"{mesh.name}_contact_ratio"] = transverse
     warn_of_contact_ratio(train.sheet, transverse, overlap, f" of the {mesh.name}")
+
+
+def _enter_backlash(train: Train, mesh: Mesh, distance: float) -> None:
+    """Enter the least and the greatest backlash of a mesh whose gears have a thickness fit."""
+    places, module = (mesh.wheel, mesh.planet_row), train.modules[mesh.wheel]
+    if train.gauges[mesh.wheel].allowances:
+        by_thickness = thickness_play([train.gears[i] for i in places], module, [train.gauges[i] for i in places])
+        enter_made_backlash(train.sheet, by_thickness, [distance_play(*train.pair(mesh), module, distance)], mesh.name)

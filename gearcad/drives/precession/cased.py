@@ -178,8 +178,10 @@ def _cup(coupling: _Coupling, floor: float) -> Shaft:
     bore, slot_floor = coupling.hub_radius + coupling.hub_gap, round_up(coupling.sway + half + coupling.kit.gap)
     cuts = [Feature(tube(bore, entry, floor))]
     for turn in rotation(2 * np.pi * np.arange(_PINS) / _PINS):
-        cuts.append(Feature(block(bore / 2 - 1j * half, coupling.slot_end + 1j * half, entry, slot_floor), turn))
-        cuts.append(Feature(tube(half, entry, slot_floor), turn @ translation(coupling.slot_end)))
+        cuts.append(
+            Feature(block(bore / 2 - 1j * half, coupling.slot_end + 1j * half, entry, slot_floor), turn, name="slot")
+        )
+        cuts.append(Feature(tube(half, entry, slot_floor), turn @ translation(coupling.slot_end), name="slot"))
     contour = (coupling.radius, coupling.cup_face), (coupling.radius, floor + 2 * coupling.wall)
     values = {"outer_diameter": 2 * coupling.radius, "slots": _PINS, "slot_width": coupling.slot_width}
     return Shaft(_OUTPUT, 1 - coupling.sizes.orbit.spin, contour, cuts, values)

@@ -145,7 +145,8 @@ def _with_retainer(kit: Kit, sizes: Proportions, satellite: Body, wall: float) -
         kit, screw, around @ translation(diameter / 2) @ rotation(np.pi / 2, axis=1), outside - diameter / 2
     )
     holes = tuple(
-        Feature(tube((screw.hole + kit.play) / 2, -wall, 2 * wall + outside - bore), at) for at in screws.places
+        Feature(tube((screw.hole + kit.play) / 2, -wall, 2 * wall + outside - bore), at, name="screw hole")
+        for at in screws.places
     )
     values = {"bore": 2 * bore, "outer_diameter": 2 * outside, "length": 2 * half}
     (name,) = kit.add(kit.part("roller_retainer", tube(outside, -half, half, bore, holes), values), satellite.pose)

@@ -15,10 +15,11 @@ import numpy as np
 from gearcad.clearance.gap_meters import GapMeters
 from gearcad.clearance.result import CheckResult, PressurePatches
 from gearcad.clearance.shading import ShadedTooth, Shading, shade
+from gearcad.formats.colors import part_colors
 from gearcad.geometry.arrays import Array, Indices, Points, box_corners, transform
 from gearcad.model import POSE_STEPS, Body, Mechanism, Part
 from gearcad.report.page.exploded import exploded
-from gearcad.report.picture import OVERLAP, part_colors
+from gearcad.report.picture import OVERLAP
 from gearcad.report.record import Record
 
 _MOST_FACETS = 120_000  # for the teeth of one part; a mesh that would have more is made coarser

@@ -14,14 +14,20 @@ Here θ is the arc's central angle, positive counterclockwise, c is its chord, r
 height over the chord. A straight line has b = 0.
 """
 
+from __future__ import annotations
+
 import html
 import io
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gearcad.geometry.arrays import PlanePoints
 from gearcad.model import Part
+
+if TYPE_CHECKING:
+    from manifold3d import CrossSection
 
 Contour = list[tuple[complex, float]]
 """A closed chain of arcs: each vertex, and the bulge of the arc that starts there."""
@@ -31,16 +37,21 @@ _DXF_MILLIMETERS = 4  # the code of that unit in a DXF header
 _SVG_MARGIN = 0.05  # the border round the picture, as a share of the range of its coordinates
 _LEAST_CIRCLE_POINTS = 48  # a polygon with fewer points is never taken for a circle
 _CORNER_ANGLE = 0.5  # radians; where a polygon turns by more, an arc must end
+_CORNER_FILLET = 0.5  # radii of the cutter; a deeper rest is more than the fillet of a corner
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Outline:
     height: float  # z of the section
     contours: list[Contour]
+    lost: float = 0.0  # the greatest depth of a space or a hole that is too narrow for the kerf
 
 
-def drawing(part: Part) -> Drawing:
-    """The section through the middle of the first tooth row, or of the part if it has no teeth."""
+def section_outline(part: Part, kerf: float = 0.0) -> Outline:
+    """The section through the middle of the first tooth row, or of the part if it has no teeth.
+
+    With a `kerf`, it is the path of the middle of a cut that wide.
+    """
     from gearcad.meshes import as_manifold
 
     # The mesh takes an eighth of the part's tolerance, or more if it would be too large. The arcs
@@ -53,11 +64,30 @@ def drawing(part: Part) -> Drawing:
     else:
         height = float(mesh.bounds[:, 2].mean())
     section = as_manifold(mesh.vertices, mesh.faces).slice(height)
+    section, lost = _cutting_path(section, kerf / 2, chord_error) if kerf else (section, 0.0)
     loops = section.simplify(chord_error / 50).to_polygons()  # drops points on straight lines
-    return Drawing(height, [_contour(loop @ [1, 1j], arc_tolerance, chord_error) for loop in loops])
+    return Outline(height, [_contour(loop @ [1, 1j], arc_tolerance, chord_error) for loop in loops], lost)
 
 
-def dxf(shown: Drawing) -> bytes:
+def _cutting_path(section: CrossSection, radius: float, chord_error: float) -> tuple[CrossSection, float]:
+    """The path of a round cutter, and how far it stays from the part where it does not fit.
+
+    It is expected to leave a fillet in each inner corner. In a right angle, that is 0.41 of its radius deep.
+    """
+    import shapely
+    from manifold3d import JoinType
+
+    from gearcad.meshes import circle_segments
+
+    path = section.offset(radius, JoinType.Round, circular_segments=circle_segments(radius, chord_error / 2))
+    sides = [np.stack([loop, np.roll(loop, 1, axis=0)], axis=1) for loop in path.to_polygons()]
+    tree = shapely.STRtree(shapely.linestrings(np.concatenate(sides)))
+    _, distances = tree.query_nearest(shapely.points(np.concatenate(section.to_polygons())), return_distance=True)
+    lost = float(distances.max()) - radius
+    return path, lost if lost > _CORNER_FILLET * radius + chord_error else 0.0
+
+
+def dxf(shown: Outline) -> bytes:
     """A DXF file with one closed polyline for each contour."""
     import ezdxf.filemanagement
 
@@ -70,7 +100,7 @@ def dxf(shown: Drawing) -> bytes:
     return stream.getvalue().encode("ascii")
 
 
-def svg(shown: Drawing, title: str) -> bytes:
+def svg(shown: Outline, title: str) -> bytes:
     """An SVG file at true size. SVG's y axis points down, so each y changes its sign."""
     commands, points = [], []
     for contour in shown.contours:
