@@ -16,13 +16,14 @@ from gearcad.clearance.result import CheckResult, Study
 from gearcad.drives.layout import Layout
 from gearcad.errors import DesignError
 from gearcad.formats.csv_out import as_csv
-from gearcad.formats.geometry_files import ASSEMBLY, OutputFile, geometry_files
+from gearcad.formats.geometry_files import ASSEMBLY, DRAWING, OutputFile, geometry_files
 from gearcad.formats.meshes import stl
 from gearcad.formats.names import file_name
 from gearcad.formats.step import StepWriter
 from gearcad.model import Mechanism, Notice
 from gearcad.parts.files import FilePart
 from gearcad.report.formatting import warnings_in_brief
+from gearcad.report.gear_data import gear_table
 from gearcad.report.parts_list import bill_table
 from gearcad.report.record import Record, as_json, checked, listed_files
 
@@ -145,9 +146,18 @@ def write_build(
     warnings: list[Notice] = []
     for file in geometry_files(name, mechanism, formats, notes, warnings, layout.sheet.keys.kerf):
         output.add_geometry(file)
+    if "pdf" in formats:
+        from gearcad.drafting.files import drawing_files
+
+        for file in drawing_files(layout, output.record, "csv" in formats, notes, warnings):
+            output.add_geometry(file)
+    elif layout.sheet.keys.drawing_units:
+        notes.append(Notice("drawing_units", "The drawing_units act on --format pdf only."))
     output.record["warnings"] += map(asdict, warnings)
     for key, table in layout.tables.items():
         output.add(key, f"{key.replace('_', '-')}.csv", as_csv(*table()))
+    if gears := gear_table(layout):
+        output.add("gear_data", "gear-data.csv", as_csv(*gears))
     if len(mechanism.bodies) > 1 and mechanism.output:
         output.add("bill_of_materials", "bill-of-materials.csv", as_csv(*bill_table(output.record, alone=True)))
     advance("Drawing", 0.1)
@@ -209,16 +219,16 @@ class _Output:
         """Add a geometry file, and list it with its part or with the assembly."""
         piece = f"-{file.piece}" if file.piece else ""
         name = self._store(f"{file_name(file.part)}{piece}.{file.form}", file.data)
-        parts = self.record["parts"]
+        parts, is_drawing = self.record["parts"], file.piece == DRAWING
+        key = "drawing_dxf" if is_drawing and file.form == "dxf" else file.form
         if file.part in self._unbent_names:  # a bent part is listed with the part as it is made
             parts[self._unbent_names[file.part]]["files"][f"bent_{file.form}"] = name
         elif file.part not in parts:
-            key = ASSEMBLY if file.form == "step" else f"{ASSEMBLY}_{file.form}"
-            self.record["files"][key] = name
-        elif file.piece:
+            self.record["files"][ASSEMBLY if key == "step" else f"{ASSEMBLY}_{key}"] = name
+        elif file.piece and not is_drawing:
             parts[file.part]["files"].setdefault(file.form, []).append(name)
         else:
-            parts[file.part]["files"][file.form] = name
+            parts[file.part]["files"][key] = name
 
     def _store(self, ending: str, data: bytes) -> str:
         """Keep the contents of a file, and return its full name."""

@@ -248,6 +248,8 @@ def test_short_names_in_code_pages(run, names, encoding):
 def test_tables_mean_what_they_say(run, text, wanted):
     Path("t.csv").write_text(text, "utf-8")
     found = sheet(run, "t.csv")["design"]
+    if isinstance(found.get("rack"), dict):
+        found["rack"] = {key: value for key, value in found["rack"].items() if value is not None}
     assert {key: found[key] for key in wanted} == wanted
 
 

@@ -190,6 +190,28 @@ def test_too_much_torque_gives_no_figures_and_names_a_torque_that_does():
     assert "load" in spur(material="PLA", input_torque=torque)
 
 
+def test_a_ring_is_stressed_alike_whichever_shaft_is_held():
+    """One pose of the second drive has a contact just beside the edge of a tip."""
+    keys = {"module": 2, "teeth": (21, 30, 81), "face_width": 20, "backlash": 0.08, "input_torque": 100}
+    first, second = (gearcad.check(Planetary(**keys, fixed=held)).load for held in ("ring", "carrier"))
+    assert first.parts["ring"]["root_stress"] == approx(second.parts["ring"]["root_stress"], rel=0.02)
+
+
+def test_planets_out_of_phase_are_counted_one_by_one():
+    drive = Planetary(module=2, teeth=(22, 29, 80), face_width=10, backlash=0.08, input_torque=10)
+    values = gearcad.check(drive).load.values
+    assert values["loaded_teeth"] == [1, 2]
+    assert values["loaded_contact_ratio"] == approx(drive.values["sun_contact_ratio"], abs=0.15)
+
+
+def test_the_limits_of_the_model_are_told():
+    drive = Involute(**SPUR, friction=0.9, torque=20, pinion={"bore": 31})
+    found = report(drive)
+    assert {"thin_rim", "much_friction"} <= {each["code"] for each in found["warnings"]}
+    assert "two_torques" in {each.code for each in drive.notes}
+    assert found["load"]["values"]["driving_torque"] == approx(50 / found["load"]["values"]["efficiency"])
+
+
 def test_teeth_that_overlap_get_no_figures():
     record = spur(center_distance=59.7, profile_shift=(0, 0))
     assert "load" not in record

@@ -26,7 +26,7 @@ from gearcad.errors import DesignError
 from gearcad.geometry.arrays import Array
 
 _LEAST_STAGE_RATIO = 2.2  # At this ratio, the planets have a tenth of the sun's diameter.
-_STEEL_MODULUS, _STEEL_POISSON_RATIO = 206000, 0.3  # The modulus is in MPa.
+_STEEL_PLANE_MODULUS = 206000 / (1 - 0.3**2)  # E / (1 − ν²), in MPa
 _PRESSURE_ANGLE = math.radians(20)
 # The standard modules from which a design is chosen, in millimeters.
 _MODULES = (0.5, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20)
@@ -177,7 +177,7 @@ def _output_torque(split: Split, first: float, ring_diameter: float, width: floa
     zone factor and Z_E the elasticity factor of ISO 6336-2.
     """
     zone_squared = 2 / (math.cos(_PRESSURE_ANGLE) * math.sin(_PRESSURE_ANGLE))
-    factor = zone_squared * elasticity_factor(_STEEL_MODULUS, _STEEL_POISSON_RATIO) ** 2
+    factor = zone_squared * elasticity_factor(_STEEL_PLANE_MODULUS, _STEEL_PLANE_MODULUS) ** 2
     second = split.ratio / first
     volumes = split.sun_volumes(first, second)
     strengths = 1, split.strength_ratio or 1

@@ -4,6 +4,7 @@ All are in the part's own frame, with Z as its axis, in millimeters. A point of 
 is the complex number radius + iz. On a rack, x takes the place of the radius.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from gearcad.geometry.surface import Circle, ToothSurface
 from gearcad.model import Body
 
 _PROFILE_U = np.linspace(0, 1, 33)  # where each patch is sampled along the profile
+_FACE_SAMPLES = 9  # the sections along the face in which the tips and roots are sought
 _FAR = 1e3  # times the size of the teeth: an outline this far away is never the nearest
 _SAME = 1e-9  # millimeters: coordinates that differ by less are equal
 _STRAIGHT = 1e-7  # radians: a line that turns by less has no corner
@@ -66,13 +68,7 @@ def filled_shape(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
     """
     if not shape.tooth_rows or not all(isinstance(tooth_row.repeat, Circle) for tooth_row in shape.tooth_rows):
         return None
-    corners: list[Corner] = []
-    for wall in shape.walls():
-        if isinstance(wall, list):
-            corners += wall
-        else:
-            corners += _line_along(wall, _outermost(wall, facing(wall)))
-    corners = _closed_on_axis(shape, corners)
+    corners = corners_along(shape, tip_line)
     # A blank is closed by a flat face, so it must start just after one.
     start = next((i for i in range(len(corners)) if abs(corners[i][1] - corners[i - 1][1]) < _SAME), None)
     return None if start is None else replace(shape, surface=None, blank=tuple(corners[start:] + corners[:start]))
@@ -80,15 +76,25 @@ def filled_shape(shape: Shape[ToothSurface]) -> Shape[ToothSurface] | None:
 
 def root_section(shape: Shape[ToothSurface], tolerance: float) -> PlanePoints:
     """The axial section of the body under the teeth, as a polygon (n,) with this chord error."""
+    return np.array([complex(*corner) for corner in polyline(corners_along(shape, root_line), tolerance)])
+
+
+def corners_along(shape: Shape[ToothSurface], line: Callable[[ToothSurface], PlanePoints]) -> list[Corner]:
+    """The corners of the axial section, with `line` in place of each row of teeth. The material is on their left."""
     corners: list[Corner] = []
     for wall in shape.walls():
-        corners += polyline(wall, tolerance) if isinstance(wall, list) else _line_along(wall, root_line(wall))
-    return np.array([complex(*corner) for corner in _closed_on_axis(shape, corners)])
+        corners += wall if isinstance(wall, list) else _line_along(wall, line(wall))
+    return _closed_on_axis(shape, corners)
 
 
-def root_line(tooth_row: ToothSurface) -> PlanePoints:
+def root_line(tooth_row: ToothSurface, samples: int = _FACE_SAMPLES) -> PlanePoints:
     """Points (n,) of the axial section along the roots, from v = 0 to v = 1."""
-    return _outermost(tooth_row, -facing(tooth_row))
+    return _outermost(tooth_row, -facing(tooth_row), samples)
+
+
+def tip_line(tooth_row: ToothSurface, samples: int = _FACE_SAMPLES) -> PlanePoints:
+    """Likewise along the tips."""
+    return _outermost(tooth_row, facing(tooth_row), samples)
 
 
 def swept_by_wave(body: Body) -> Body:
@@ -119,9 +125,9 @@ def _closed_on_axis(shape: Shape[ToothSurface], corners: list[Corner]) -> list[C
     return corners
 
 
-def _outermost(tooth_row: ToothSurface, direction: complex) -> PlanePoints:
+def _outermost(tooth_row: ToothSurface, direction: complex, samples: int) -> PlanePoints:
     """The corners (n,) of the line through the points of the teeth that lie farthest in a direction."""
-    sections = _in_axial_section(tooth_row, np.union1d(np.linspace(0, 1, 9), tooth_row.breaks))
+    sections = _in_axial_section(tooth_row, np.union1d(np.linspace(0, 1, samples), tooth_row.breaks))
     heights = (sections * direction.conjugate()).real
     line = sections[heights.argmax(axis=0), np.arange(sections.shape[1])]
     directions = np.angle(np.diff(line) / (line[-1] - line[0]))

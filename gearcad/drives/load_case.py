@@ -10,6 +10,7 @@ from gearcad.loading.case import LoadCase
 from gearcad.loading.materials import STEEL, Material
 from gearcad.parts.data_sheet import DataSheet
 
+_THIN_RIM = 1.2  # tooth depths; under it, ISO 6336-3 raises the root stress by its rim factor Y_B
 _A_TORQUE = "an input_torque or an output_torque"
 
 
@@ -33,12 +34,39 @@ def with_load(layout: Layout) -> Layout:
             "For this kind, the figures under load have no outside check. "
             "The method was held against finite elements on external spur, helical and Novikov pairs only.",
         )
+    _tell_of_the_model(layout, keys, parts)
     sheet.assume(["friction_torque", "efficiency", "lost_power"], "friction")
     materials = {part: layout.materials.get(part, STEEL) for part in parts}
     speed = layout.support.differential_speed or sheet.resolved.get("input_speed", keys.input_speed)
     return replace(
         layout, load=LoadCase(torque, bool(keys.input_torque), materials, keys.friction, speed, layout.support)
     )
+
+
+def _tell_of_the_model(layout: Layout, keys: LoadKeys, meshing: list[str]) -> None:
+    """Say where the design asks for more than the model gives. `meshing` names the parts that give way."""
+    sheet = layout.sheet
+    if rigid := [name for name in layout.parts if name not in meshing and own_material(keys, name)]:
+        sheet.note("rigid", f"Under load these are taken as rigid, whatever their material: {', '.join(rigid)}.")
+    if (
+        keys.input_torque
+        and "torque" in keys.model_fields_set
+        and getattr(keys, "torque", None) not in (None, keys.input_torque)
+    ):
+        sheet.note("two_torques", "The data sheet is for `torque`, and the figures under load are for `input_torque`.")
+    for name in meshing:
+        values = layout.parts[name].values
+        if {"bore", "dedendum", "base_diameter"} <= set(values):
+            rim, depth = (
+                (values["root_diameter"] - values["bore"]) / 2,
+                (values["tip_diameter"] - values["root_diameter"]) / 2,
+            )
+            if rim < _THIN_RIM * depth:
+                sheet.warn(
+                    "thin_rim",
+                    f"The {name}'s rim is {rim / depth:.2f} times its tooth depth. Its bore is taken to be rigid, "
+                    f"so its root stress reads too low, unless it is shrunk on. That ends at {_THIN_RIM} times.",
+                )
 
 
 def input_speed(sheet: DataSheet, key: str) -> float:

@@ -95,7 +95,8 @@ def _entries(kind: type[Drive], given: Mapping[str, Any]) -> Iterator[_Entry]:
 
 def _overridden(entries: list[_Entry], overrides: list[_Entry]) -> list[_Entry]:
     for override in overrides:
-        replaced = PITCH_KEYS if override.key in PITCH_KEYS else (override.key,)
+        alternatives = PITCH_KEYS, ("input_torque", "output_torque")
+        replaced = next((keys for keys in alternatives if override.key in keys), (override.key,))
         kept = [entry for entry in entries if entry.key not in replaced]
         if override.gear is not None:  # the other gears keep their values
             own = [each for entry in entries if entry.key == override.key for each in _by_gear(entry)]

@@ -18,6 +18,7 @@ from gearcad.model import Mechanism, Notice, Part
 
 FORMATS = ("step", "stl", "3mf", "glb", "pdf", "dxf", "svg", "csv", "ply", "sldcrv")
 ASSEMBLY = "assembly"
+DRAWING = "drawing"  # the piece in the names of the two files of a sheet
 _SCENE_FORMATS = ("3mf", "glb")  # the mesh formats that can hold several bodies
 _PLAIN_BLANK_CORNERS = 4  # a blank with more corners is taken to change along its axis
 

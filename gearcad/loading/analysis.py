@@ -21,6 +21,7 @@ from gearcad.model import Mechanism, Notice, Values
 
 _TORQUE_SHARES = np.array([0.01, 0.04, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0])  # at which the wind-up is plotted
 _SAFE_SHARE = 0.6  # of the torque at which the linear range would end, if all grew in proportion
+_FAIR_EFFICIENCY = 0.85  # Under it, the figures without friction would mislead.
 _NOT_SOLVED = "No forces were found that hold the torque, so there are no figures under load."
 
 
@@ -52,7 +53,8 @@ def analyze(
         [wind_up_plot(drivetrain, play, _TORQUE_SHARES, turns), *cycle_plots(cycle)],
         [pressure_patches(pose, list(cycle.grid.rows)) for pose in cycle.reported[:-1]],
     )
-    return load, own_study + Study(warnings=[*edge_warnings(cycle, case.support.cures), *_yielding(case, parts)])
+    warnings = [*edge_warnings(cycle, case.support.cures), *_yielding(case, parts), *_much_friction(values)]
+    return load, own_study + Study(warnings=warnings)
 
 
 def loaded_cycle(mechanism: Mechanism, case: LoadCase, flanks_of: FlanksOf) -> tuple[Cycle, str]:
@@ -112,3 +114,14 @@ def _yielding(case: LoadCase, parts: dict[str, Values]) -> list[Notice]:
             )
             warnings.append(Notice("root_yields", message))
     return warnings
+
+
+def _much_friction(values: Values) -> list[Notice]:
+    if values.get("efficiency", 1.0) >= _FAIR_EFFICIENCY:
+        return []
+    message = (
+        f"The input torque of {significant(values['input_torque'], 3):g} N·m and the forces on the seats leave out "
+        f"friction. With it, the motor must give {significant(values['driving_torque'], 3):g} N·m for this output "
+        "torque, and the bearings hold more."
+    )
+    return [Notice("much_friction", message)]

@@ -60,24 +60,30 @@ def drive_values(cycle: Cycle, play: float, stiffness: float) -> Values:
         "unloaded_transmission_error": round(float(np.ptp(cycle.first_touches)) * reference_radius(drivetrain), 5),
         "greatest_contact_pressure": max(float(pose.pressures.max()) for pose in poses),
         "greatest_tooth_force": max(float(pose.tooth_forces.max()) for pose in poses),
-        "loaded_teeth": [min(counts), max(counts)],
-        "loaded_contact_ratio": _over_cycle(cycle, [_loaded_teeth(pose) for pose in cycle.in_order]),
+        "loaded_teeth": [min(map(min, counts)), max(map(max, counts))],
+        "loaded_contact_ratio": _over_cycle(cycle, [np.mean(_loaded_teeth(pose)) for pose in cycle.in_order]),
         "face_load_factor": max(float(shares.max()) for shares in face_loads(cycle)),
         "edge_load_percent": 100 * max(edge_shares(cycle).values(), default=0.0),
         **_losses(cycle),
     }
 
 
-def _loaded_teeth(pose: LoadedPose) -> int:
-    """The pairs of teeth that bear between two gears, or the rollers that bear on one; in the mesh with fewest."""
+def _loaded_teeth(pose: LoadedPose) -> list[int]:
+    """The pairs of teeth that bear between two gears, or the rollers that bear on one.
+
+    There is a count for each of like meshes, such as those of the planets. They are of the kind that has the fewest.
+    """
     strips, forces = pose.strips, np.bincount(pose.tooth, pose.forces)
     counts = []
     for number, mesh in enumerate(pose.drivetrain.meshes):
-        own = np.unique(pose.tooth[strips.mesh == number])
-        has_rollers = not pose.drivetrain.members[mesh.mates[0]].flanks.section
-        pairs = len(set(mesh.own)) if has_rollers else len(mesh.own)
-        counts.append(round(int((forces[own] > _BEARS * forces[own].max(initial=0)).sum()) / pairs))
-    return min(counts)
+        own = strips.mesh == number
+        bears = own & (forces[pose.tooth] > _BEARS * forces[pose.tooth[own]].max(initial=0))
+        if pose.drivetrain.members[mesh.mates[0]].flanks.section:
+            groups = [(strips.member == pair).all(axis=1) for pair in zip(mesh.own, mesh.mates, strict=True)]
+        else:
+            groups = [strips.member[:, 0] == gear for gear in set(mesh.own)]
+        counts.append([len(np.unique(pose.tooth[bears & group])) for group in groups])
+    return min(counts, key=np.mean)
 
 
 def _over_cycle(cycle: Cycle, values: list[Any]) -> float:
@@ -92,7 +98,7 @@ def _losses(cycle: Cycle) -> Values:
     useful = drivetrain.torque / abs(drivetrain.ratio)
     values: Values = {"friction_torque": loss / 1000}
     if not case.support.differential_speed:
-        values["efficiency"] = useful / (useful + loss)
+        values |= {"driving_torque": (useful + loss) / 1000, "efficiency": useful / (useful + loss)}
     if case.speed:
         values["lost_power"] = loss / 1000 * case.speed * np.pi / 30
     return values

@@ -106,8 +106,10 @@ class Stations:
             arc, three = arc + (lowest - 1) * step, np.take_along_axis(five, lowest[:, None] + np.arange(3), axis=1)
         before, gap, after = three.T
         vertex = np.clip((before - after) / np.maximum(2 * (before + after - 2 * gap), 1e-300), -1, 1)
-        inside, near = arc + np.where(after < before, 1, -1) * _INSIDE * size, gap < reach
-        return Valleys(station[near], (arc + vertex * step)[near], v[near], gap[near], inside[near])
+        station, arc, v, gap = (each[gap < reach] for each in (station, arc + vertex * step, v, gap))
+        # The sides are compared well past the step, lest it cross an edge that lies just beside the bottom.
+        before, after = self.gaps(station, arc[:, None] + 2 * _INSIDE * size * np.array([-1, 1]), v[:, None]).T
+        return Valleys(station, arc, v, gap, arc + np.where(after < before, 1, -1) * _INSIDE * size)
 
     def _scanned(self, rows: Array, reach: float, zone: Zone | None) -> tuple[Indices, Array, Array, float]:
         """The station, arc and v of each sample that is nearer than its neighbors and `reach`; and their spacing."""

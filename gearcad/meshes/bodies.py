@@ -5,6 +5,7 @@ operation. Only features, such as holes and hubs, are cut or added with manifold
 in the part's own frame, with Z as its axis. `tolerance` is the chord error, in millimeters.
 """
 
+from collections.abc import Iterable
 from itertools import groupby, pairwise
 
 import manifold3d
@@ -14,7 +15,7 @@ from manifold3d import Manifold, OpType
 
 from gearcad.geometry.arrays import Indices, Mask, Points, norm, xy, xyz
 from gearcad.geometry.sampling import outline, sample, split_back
-from gearcad.geometry.shape import Corner, Loop, Prism, Shape, flats, polyline
+from gearcad.geometry.shape import Corner, Feature, Loop, Prism, Shape, flats, polyline
 from gearcad.geometry.surface import ToothSurface
 from gearcad.meshes.cone_faces import cone_face
 
@@ -26,12 +27,17 @@ def triangulate(shape: Shape[ToothSurface], tolerance: float) -> trimesh.Trimesh
     """One closed, welded, outward-facing body, within `tolerance` millimeters of the true one."""
     vertices, faces = _Mesher(tolerance).body(shape)
     if shape.features:
-        body = as_manifold(vertices, faces)
-        for adds, features in groupby(shape.features, lambda feature: feature.adds):
-            tools = [_tool(feature.tool, tolerance).transform(feature.matrix[:3]) for feature in features]
-            body = Manifold.batch_boolean([body, *tools], OpType.Add if adds else OpType.Subtract)
+        body = with_features(as_manifold(vertices, faces), shape.features, tolerance)
         vertices, faces = arrays(body.as_original().simplify(_weld_distance(vertices, tolerance) / 4))
     return trimesh.Trimesh(vertices, faces, process=False)
+
+
+def with_features(body: Manifold, features: Iterable[Feature], tolerance: float) -> Manifold:
+    """The body after the features are cut from it or added to it, in their order."""
+    for adds, alike in groupby(features, lambda feature: feature.adds):
+        tools = [_tool(feature.tool, tolerance).transform(feature.matrix[:3]) for feature in alike]
+        body = Manifold.batch_boolean([body, *tools], OpType.Add if adds else OpType.Subtract)
+    return body
 
 
 def as_manifold(vertices: Points, faces: Indices) -> Manifold:

@@ -11,6 +11,7 @@ import numpy as np
 
 from gearcad.errors import Change, Infeasible, ProfileFault, Remedy, Vary
 from gearcad.keys.per_gear import PerGear, each, vary
+from gearcad.model import Values
 from gearcad.parts.data_sheet import DataSheet, low_contact_ratio
 from gearcad.parts.feature_limits import FeatureLimits
 from gearcad.parts.gauging import Gauge, gauged
@@ -150,7 +151,9 @@ class GearCutting:
 
     def describe(self, index: int, gear: Gear, arch_radius: float = 0.0) -> None:
         """Enter the tool's numbers for the drawing. No hob cuts arched teeth."""
-        values = {"normal_module": self.module, "normal_pressure_angle": math.degrees(gear.pressure_angle)}
+        values: Values = {"module": self.module, "module_section": "normal"}
+        values["pressure_angle"] = math.degrees(gear.pressure_angle)
+        values["helix_angle"] = abs(math.degrees(gear.helix_angle))
         values |= {"arch_radius": arch_radius} if arch_radius else {}
         self.sheet.describe_teeth(self.names[index], "Involute", bool(arch_radius), **values)
 

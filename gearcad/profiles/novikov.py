@@ -340,3 +340,24 @@ def _jb_929_rack(module: float) -> ArcRack:
         dedendum=(0.3, 1.36),
         chamfer=0.25,
     )
+
+
+def chordal_sizes(
+    rack: ArcRack, gear: int, teeth: int, helix_angle: float, thinning: float
+) -> dict[str, tuple[float, float]]:
+    """Return the normal chord between the contact points of each working arc, and its height from the tip.
+
+    They are taken on the virtual spur gear, of the radius r = z / (2 cos³ β). The rack's contact point (h, y) cuts
+    when its normal passes through the pitch point. The gear has then turned by δ = (y - h / tan α) / r, so the point
+    on its tooth is (r + h + i h / tan α) e^(iδ).
+    """
+    radius, slope = teeth / (2 * math.cos(helix_angle) ** 3), math.tan(rack.contact_angle)
+    heights = rack.contact_height, -rack.contact_height - rack.mismatch
+    sizes = {}
+    for i, arc in enumerate(("convex", "concave")):
+        if rack.lines == 2 or i == gear:
+            along = heights[i] / slope
+            turn = (rack.contact_offsets[i] - thinning / 2 - along) / radius
+            point = complex(radius + heights[i], along) * complex(math.cos(turn), math.sin(turn))
+            sizes[arc] = 2 * point.imag, radius + rack.addendum[gear] - point.real
+    return sizes

@@ -8,7 +8,7 @@ from gearcad.formats.colors import part_colors
 from gearcad.geometry.arrays import Array
 from gearcad.model import Mechanism
 from gearcad.report.picture import as_png, fill
-from gearcad.report.sections import axial_cut
+from gearcad.report.sections import axial_cut, points_inside
 
 _LABEL_MARGIN = 0.04  # From the section to the labels, as a share of its height.
 _LABEL_ROOM = 0.5  # Beside the section, likewise.
@@ -27,7 +27,7 @@ def axial_picture(name: str, mechanism: Mechanism) -> bytes:
     axes.plot([left - 0.02 * height, right + 0.02 * height], [0, 0], "k-.", linewidth=0.5)
 
     # Each part is named once. Those toward the input are named on the left, and the others on the right.
-    anchors = sorted(_anchors(bodies).items(), key=lambda each: each[1][0])
+    anchors = sorted(points_inside(bodies).items(), key=lambda each: each[1][0])
     margin, half = _LABEL_MARGIN * height, len(anchors) // 2
     for side, x, alignment in ((anchors[:half], left - margin, "right"), (anchors[half:], right + margin, "left")):
         side.sort(key=lambda each: each[1][1])
@@ -44,23 +44,6 @@ def axial_picture(name: str, mechanism: Mechanism) -> bytes:
         parse_math=False,
     )
     return as_png(figure)
-
-
-def _anchors(bodies: list[tuple[str, list[Array]]]) -> dict[str, Array]:
-    """A point (2,) in each part: the middle of its longest run of material along z, above or below the axis in turn."""
-    loops: dict[str, list[Array]] = {}
-    for part, own in bodies:
-        loops.setdefault(part, []).extend(own)
-    anchors = {}
-    for i, (part, own) in enumerate(loops.items()):
-        loop = max(own, key=lambda each: (-1) ** i * each[:, 1].mean())
-        x = np.quantile([loop[:, 1].min(), loop[:, 1].max()], 0.5 + (-1) ** i * 0.17)
-        start, end = np.concatenate(own), np.concatenate([np.roll(each, -1, axis=0) for each in own])
-        crosses = (start[:, 1] > x) != (end[:, 1] > x)
-        start, end = start[crosses], end[crosses]
-        runs = np.sort(start[:, 0] + (x - start[:, 1]) * (end - start)[:, 0] / (end - start)[:, 1]).reshape(-1, 2)
-        anchors[part] = np.array([runs[np.ptp(runs, axis=1).argmax()].mean(), x])
-    return anchors
 
 
 def _label(axes: Axes, text: str, anchor: Array, place: tuple[float, float], alignment: str) -> None:

@@ -58,13 +58,16 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
     return Section(loops, overlap.to_polygons(), (place[0], place[1]), height)
 
 
-def axial_cut(mechanism: Mechanism) -> tuple[list[tuple[str, list[Array]]], float]:
+def axial_cut(
+    mechanism: Mechanism, posed: dict[str, Manifold] | None = None, angle: float | None = None
+) -> tuple[list[tuple[str, list[Array]]], float]:
     """For each body that is cut at input angle 0, its part's name and its loops (n, 2) of z and radius.
 
     The upper half is the plane through +X. The lower half is turned, as in an aligned section, to cut the most
     numerous part that would be missed. The angle of that half is returned too, in radians.
+    `posed` may give the meshes to cut, by body, and `angle` that of the lower half.
     """
-    posed = _posed_solids(mechanism, 0.0, max(mechanism.module / 400, mechanism.fit_error))
+    posed = posed or _posed_solids(mechanism, 0.0, max(mechanism.module / 400, mechanism.fit_error))
     parts = {body.name: body.part.name for body in mechanism.bodies}
     off_center = _END_FACE_MARGIN * mechanism.module  # the meshes have edges in the plane itself
 
@@ -82,7 +85,8 @@ def axial_cut(mechanism: Mechanism) -> tuple[list[tuple[str, list[Array]]], floa
     missed = [body for body in mechanism.bodies if body.part.name not in cut_parts]
     centers = {body: complex(xy(np.reshape(posed[body.name].bounding_box(), (2, 3)).mean(axis=0))) for body in missed}
     chosen = max(missed, key=lambda body: (copies[body.part.name], abs(np.angle(centers[body]))), default=None)
-    angle = float(np.angle(centers[chosen])) if chosen else np.pi
+    if angle is None:  # Only a drive about one axis can be turned about it.
+        angle = float(np.angle(centers[chosen])) if chosen and len(posed) > 2 else np.pi
     lower = half(angle, -1)
     loops = ((parts[name], (upper[name] + lower[name]).to_polygons()) for name in posed)
     return [(part, own) for part, own in loops if own], angle
@@ -105,3 +109,20 @@ def _default_place(mechanism: Mechanism, box: Array) -> Points:
     patches = body.part.shape.tooth_rows[0].patches
     tip_patch = patches[len(patches) // 2 - 1]
     return body.to_world(tip_patch(np.array(0.5), np.array(0.5)), 0.0)
+
+
+def points_inside(bodies: list[tuple[str, list[Array]]]) -> dict[str, Array]:
+    """A point (2,) in each part: the middle of its longest run of material along z, above or below the axis in turn."""
+    loops: dict[str, list[Array]] = {}
+    for part, own in bodies:
+        loops.setdefault(part, []).extend(own)
+    anchors = {}
+    for i, (part, own) in enumerate(loops.items()):
+        loop = max(own, key=lambda each: (-1) ** i * each[:, 1].mean())
+        x = np.quantile([loop[:, 1].min(), loop[:, 1].max()], 0.5 + (-1) ** i * 0.17)
+        start, end = np.concatenate(own), np.concatenate([np.roll(each, -1, axis=0) for each in own])
+        crosses = (start[:, 1] > x) != (end[:, 1] > x)
+        start, end = start[crosses], end[crosses]
+        runs = np.sort(start[:, 0] + (x - start[:, 1]) * (end - start)[:, 0] / (end - start)[:, 1]).reshape(-1, 2)
+        anchors[part] = np.array([runs[np.ptp(runs, axis=1).argmax()].mean(), x])
+    return anchors

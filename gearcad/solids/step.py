@@ -45,7 +45,7 @@ def assembly_file(
 ) -> bytes:
     """A STEP file that holds each solid once, and places it for each of its bodies.
 
-    Each solid comes with its color in sRGB. A body is given by its name, the name of its solid, and its 4 x 4 placement.
+    Each solid comes with its sRGB color. A body is given by its name, the name of its solid, and its 4 x 4 placement.
     """
     document = new_document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())

@@ -83,3 +83,10 @@ def in_mesh(keys: AngledKeys, sheet: DataSheet, driving: Body, wheel: Body) -> M
 def warn_of_undercut(sheet: DataSheet, name: str) -> None:
     message = f"The {name} is undercut, which weakens its root. More teeth, shift or pressure_angle avoid it."
     sheet.warn("undercut", message)
+
+
+def describe_bevel_teeth(keys: AngledKeys, sheet: DataSheet, form: str) -> None:
+    """Enter both gears for their drawings. They are no gear cutting machine's teeth, so these go by points."""
+    section = "outer transverse, of the wheel" if "offset" in type(keys).model_fields else "outer transverse"
+    for name in ("pinion", "wheel"):
+        sheet.describe_teeth(name, form, module=keys.module, module_section=section, pressure_angle=keys.pressure_angle)

@@ -53,6 +53,8 @@ def lay_out(keys: CycloidKeys, sheet: DataSheet) -> Layout:
     bodies, fits = (_in_casing if keys.casing else _without_casing)(keys, kit, disc, circle)
 
     pairs = [Pair(body.name, f"pin_{i + 1}") for body in bodies[: keys.discs] for i in range(pins)]
+    for body in bodies[: keys.discs]:
+        sheet.describe_teeth(body.part.name, "Cycloid, the envelope of the pins")
     output = "output_shaft" if keys.casing else "output_disc"
     cycle = 2 * math.pi / pins
     mechanism = Mechanism(bodies, module, pairs + fits, cycle, output, _POSES, input=ECCENTRIC)

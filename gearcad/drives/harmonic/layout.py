@@ -47,6 +47,9 @@ def lay_out(keys: HarmonicKeys, sheet: DataSheet) -> Layout:
     module, (z1, z2) = keys.module, keys.teeth
     tolerance = sheet.chord_error(module)
     teeth = solved_teeth(keys, sheet)
+    tool = {"module": module, "module_section": "normal", "pressure_angle": keys.pressure_angle}
+    for name in ("flexspline", "circular_spline"):  # Their height and thickness are solved, and are no standard tool's.
+        sheet.describe_teeth(name, "Involute", True, **tool)
     kit = Kit(sheet, tolerance, _larger(keys, sheet))
     cup = _cup(keys, kit, teeth)
     # Seen from the generator, the two splines pass the same number of teeth.

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gearcad.drives.angled.layout import in_mesh, refusing_faults, warn_of_undercut
+from gearcad.drives.angled.layout import describe_bevel_teeth, in_mesh, refusing_faults, warn_of_undercut
 from gearcad.drives.bevel.blank import on_blank
 from gearcad.drives.bevel.layout import bevel_gear, gears_and_cones, other_shifts
 from gearcad.drives.bevel.sizing import completed
@@ -52,6 +52,7 @@ def lay_out(keys: HypoidKeys, sheet: DataSheet) -> Layout:
 
     cure = "A wider face, a larger spiral_angle or longer teeth raise it."
     sheet.enter_contact_ratio(min(zone.contact_ratio for zone in zones.values()), cure)
+    describe_bevel_teeth(keys, sheet, "Hypoid")
     sheet.note("for_milling", "These teeth are for milling or printing. They are no gear cutting machine's settings.")
     return Layout(sheet, in_mesh(keys, sheet, *_bodies(sheet, cones, pinion, wheel)), study=contact_study)
 

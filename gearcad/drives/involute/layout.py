@@ -27,6 +27,8 @@ from gearcad.parts.rack import rack_part
 from gearcad.parts.wheels import Blank
 from gearcad.profiles.involute import Gear, Tooth, tight_mesh
 
+_RACK_CURE = 'tip_relief = "auto" in the table [pinion] frees the pinion\'s tips. A rack takes no relief.'
+
 
 def lay_out(keys: InvoluteKeys, sheet: DataSheet) -> Layout:
     keys = completed(keys, sheet, _trial)
@@ -62,7 +64,9 @@ def _lay_out_complete(keys: InvoluteKeys, sheet: DataSheet) -> tuple[Layout, lis
         mechanism,
         partial(_advice, keys, cutting),
         contact_study if keys.arch_radius else no_study,
-        support=Support(cures=INVOLUTE_CURES, is_verified=is_plain_pair),
+        support=Support(
+            cures=(_RACK_CURE, INVOLUTE_CURES[1]) if keys.rack else INVOLUTE_CURES, is_verified=is_plain_pair
+        ),
         materials=given_materials(keys, names),
     )
     return layout, gears

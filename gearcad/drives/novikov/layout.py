@@ -14,6 +14,7 @@ from gearcad.drives.novikov.rack import own_rack, rack_fault
 from gearcad.drives.novikov.sizing import USUAL_HELIX, USUAL_HERRINGBONE, USUAL_PINIONS, completed
 from gearcad.errors import Infeasible, ProfileFault, Remedy, Vary
 from gearcad.loading.case import Support
+from gearcad.model import Values
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.grooves import with_grooves
 from gearcad.parts.parallel import gear_pair, with_errors
@@ -34,6 +35,8 @@ def lay_out(keys: NovikovKeys, sheet: DataSheet) -> Layout:
     flanks = [rack.flank(index, keys.backlash / 2 / module * math.cos(helix)) for index in (0, 1)]
     sections = [_section(keys, sheet, rack, flanks[index], index) for index in (0, 1)]
     pinion, wheel = (_gear(keys, sheet, rack, sections[index], index, face.widths[index]) for index in (0, 1))
+    for index in (0, 1):
+        _describe_teeth(keys, sheet, rack, index)
     nominal = module * sum(keys.teeth) / (2 * math.cos(helix))
     distance = sheet.resolved["center_distance"] = keys.center_distance or nominal
 
@@ -101,6 +104,26 @@ def _gear(
     }
     blank = Blank(name, getattr(keys, name), width, herringbone=keys.herringbone)
     return swept_wheel(sheet, name, section, module, helix, blank, sheet.resolved["tolerance"], sizes)
+
+
+def _describe_teeth(keys: NovikovKeys, sheet: DataSheet, rack: ArcRack, index: int) -> None:
+    """Enter a gear's basic rack and its chordal sizes for its drawing."""
+    module, helix = keys.module, math.radians(keys.helix_angle)
+    values: Values = {"module": module, "module_section": "normal", "contact_angle": math.degrees(rack.contact_angle)}
+    values |= {
+        "basic_rack": keys.rack.upper().replace("GBT", "GB/T").replace("-", " ")
+        if isinstance(keys.rack, str)
+        else "own"
+    }
+    values |= {"addendum": rack.addendum[index], "dedendum": rack.dedendum[index]}
+    arcs = {"convex": (rack.convex_radius, rack.convex_center), "concave": (rack.concave_radius, rack.concave_center)}
+    chords = novikov.chordal_sizes(rack, index, keys.teeth[index], helix, keys.backlash / 2 / module * math.cos(helix))
+    for arc, (thickness, height) in chords.items():
+        radius, center = arcs[arc]
+        values |= {f"{arc}_radius": module * radius, f"{arc}_center_height": module * center.real}
+        values |= {f"{arc}_center_offset": module * (center.imag - keys.backlash / 4 / module * math.cos(helix))}
+        values |= {f"{arc}_chordal_thickness": module * thickness, f"{arc}_chordal_height": module * height}
+    sheet.describe_teeth(_NAMES[index], "Novikov circular arcs", True, **values)
 
 
 def _enter_values(keys: NovikovKeys, sheet: DataSheet, rack: ArcRack, face: Face, distance: float) -> None:

@@ -22,7 +22,7 @@ from gearcad.geometry.sampling import sample
 from gearcad.geometry.shape import Shape
 from gearcad.hardware.kit import Kit
 from gearcad.loading.case import Shaft, Support, WheelErrors
-from gearcad.model import Body, Mechanism, Pair, Part
+from gearcad.model import Body, Mechanism, Pair, Part, Values
 from gearcad.parts import rollers
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.feature_limits import FeatureLimits
@@ -47,6 +47,8 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
     refuse_idle_keys(keys)
     sizes, has_rollers = sizes_of(keys, sheet), keys.central_profile == "rollers"
     teeth, wheel = (_with_rollers if has_rollers else _with_ring)(keys, sheet, sizes)
+    tool = {} if has_rollers else _ring_numbers(keys, sheet)
+    sheet.describe_teeth("satellite", f"The envelope of the {'rollers' if has_rollers else 'ring'}", True, **tool)
     plots = _enter_values(keys, sheet, sizes, teeth)
     size_key = "roller_circle_diameter" if has_rollers else "module"
     size = sheet.resolved[size_key]
@@ -122,6 +124,13 @@ def _with_rollers(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple
     reach = max(teeth.radii(v)[1] * cosine + z * sine for v, z in enumerate(sizes.faces))  # of the tips, from the axis
     centers, heights = rollers.roller_centers(circle_radius, orbit.wheel_teeth), sizes.wheel_heights(reach)
     return teeth, rollers.RollerCircle("cage", "roller", centers, diameter / 2, reach, heights, sheet.play)
+
+
+def _ring_numbers(keys: PrecessionKeys, sheet: DataSheet) -> Values:
+    """The module and the pressure angle, which are also entered for the drawing of the ring."""
+    values = {key: sheet.resolved.get(key, getattr(keys, key)) for key in ("module", "pressure_angle")}
+    sheet.describe_teeth("ring", "Involute", False, module_section="normal", **values)
+    return values
 
 
 def _with_ring(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple[Satellite, Body]:

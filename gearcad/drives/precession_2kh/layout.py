@@ -90,6 +90,8 @@ def lay_out(keys: Precession2KHKeys, sheet: DataSheet) -> Layout:
     pairs += [Pair("satellite", name, fit=True) for name in ("fixed_wheel", "output_wheel", "crank")]
     pairs += [Pair("satellite", body.name, fit=True) for body in rollers]
     pairs += [Pair("crank", wheel.name, fit=True) for wheel in wheels]
+    for wheel in wheels:
+        sheet.describe_teeth(wheel.part.name, "The envelope of conical rollers")
     cycle, output = 2 * math.pi / min(z1, z1 * z3 / z2), "output_shaft" if keys.casing else "output_wheel"
     mechanism = Mechanism(bodies, module, pairs, cycle, output, _POSES, input="crank")
     # Under load the satellite is free on its crank, and passes the torque from one wheel to the other.

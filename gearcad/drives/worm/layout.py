@@ -50,6 +50,7 @@ def lay_out(keys: WormKeys, sheet: DataSheet) -> Layout:
     sheet.values["center_distance"] = module * distance
     _enter_friction(keys, sheet, thread)
     _enter_contact_ratios(sheet, hobbing, teeth, gears[0].addendum, worm.values["face_width"] / module)
+    _describe_teeth(keys, sheet)
     mechanism = in_mesh(keys, sheet, *_bodies(hobbing, worm, wheel, module))
     return Layout(sheet, mechanism, partial(_advice, keys), contact_study)
 
@@ -107,6 +108,16 @@ def _enter_contact_ratios(
     sheet.values |= {"transverse_contact_ratio": mid_face, "contact_ratio": max(whole_face, mid_face)}
     cure = "Longer teeth, a longer worm or less undercut raise it."
     sheet.warnings += low_contact_ratio(mid_face, cure, "contact ratio at mid-face")
+
+
+def _describe_teeth(keys: WormKeys, sheet: DataSheet) -> None:
+    """The wheel is cut by a hob that is like its worm. Its point file serves a shop that has no such hob."""
+    form = "ZA" if keys.worm_profile == "archimedean" else "ZI"
+    values = {"module": keys.module, "module_section": "axial, of the worm", "pressure_angle": keys.pressure_angle}
+    values |= {"hand": sheet.resolved.get("hand", keys.hand), "lead_angle": sheet.values["lead_angle"]}
+    sheet.describe_teeth("worm", f"Worm, {form}", False, **values)
+    hob = {key: sheet.resolved.get(key, getattr(keys, key)) for key in ("worm_diameter", "hob_oversize")}
+    sheet.describe_teeth("wheel", f"Worm wheel, hobbed for a {form} worm", True, **values, **hob)
 
 
 def _bodies(hobbing: Hobbing, worm: Part, wheel: Part, module: float) -> tuple[Body, Body]:
