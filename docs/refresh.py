@@ -1,6 +1,7 @@
 """Make the generated parts of the docs again: python docs/refresh.py [keys] [NAME of a picture ...]"""
 
 import re
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -9,6 +10,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import gearcad
+from gearcad.drafting.files import sheets
+from gearcad.drafting.pdf import pdf
+from gearcad.drafting.units import Units
 from gearcad.drives.drive import layout_of
 from gearcad.drives.harmonic.teeth import solved_teeth
 from gearcad.formats.colors import part_colors
@@ -63,7 +67,15 @@ def harmonic_tips() -> None:
     figure.savefig(DOCS / "images" / "harmonic-tips.png", dpi=90)
 
 
-DRAWINGS = {"novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
+def drawing() -> None:
+    """It needs pdftoppm, from Poppler."""
+    layout = layout_of(gearcad.load(DOCS.parent / "profiles" / "shop-pair.toml"))
+    sheet = dict(sheets(layout, Units(), []))["wheel"]
+    command = ["pdftoppm", "-png", "-gray", "-singlefile", "-scale-to", "1800", "-", DOCS / "images" / "drawing"]
+    subprocess.run(command, input=pdf(sheet), check=True)
+
+
+DRAWINGS = {"drawing": drawing, "novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
 
 
 def main(names: list[str]) -> None:

@@ -205,11 +205,11 @@ def test_planets_out_of_phase_are_counted_one_by_one():
 
 
 def test_the_limits_of_the_model_are_told():
-    drive = Involute(**SPUR, friction=0.9, torque=20, pinion={"bore": 31})
+    drive = CrossedHelical(**SPUR | {"input_torque": 5}, shaft_angle=90, friction=0.2, wheel={"bore": 100})
     found = report(drive)
     assert {"thin_rim", "much_friction"} <= {each["code"] for each in found["warnings"]}
-    assert "two_torques" in {each.code for each in drive.notes}
-    assert found["load"]["values"]["driving_torque"] == approx(50 / found["load"]["values"]["efficiency"])
+    assert "two_torques" in {each.code for each in Involute(**SPUR, torque=20).notes}
+    assert found["load"]["values"]["driving_torque"] == approx(5 / found["load"]["values"]["efficiency"])
 
 
 def test_teeth_that_overlap_get_no_figures():

@@ -18,7 +18,7 @@ from gearcad.geometry.rounding import round_down, round_up
 from gearcad.geometry.shape import Corner, simplified, turned
 from gearcad.hardware.bearing_seats import placed
 from gearcad.hardware.kit import THINNEST_WALL, UP, Kit, with_blank, with_features
-from gearcad.hardware.screws import Screws, blind_holes, circle, facing
+from gearcad.hardware.screws import Screws, circle, facing, tapped_holes
 from gearcad.keys.features import TOOTH_FEATURES
 from gearcad.model import AssemblyStep, Body
 from gearcad.parts.motions import turning
@@ -150,7 +150,7 @@ def _frame(kit: Kit, core: Core, shell: _Shell, output: OutputEnd) -> Body:
     cuts = (
         *core.frame_cuts,
         *screws.clearance_holes(top - core.cover_face),
-        *blind_holes(mounting, screw.tap_drill + kit.play, depth),
+        *tapped_holes(mounting, screw, kit.play, depth),
     )
     values = {
         "outer_diameter": 2 * shell.radius,

@@ -11,7 +11,7 @@ from gearcad.geometry.rounding import round_down, round_up
 from gearcad.geometry.shape import Feature, turned
 from gearcad.hardware.bearing_seats import BearingSet, bearing_part, choose_bearing, placed
 from gearcad.hardware.kit import THINNEST_WALL, UP, Kit, moved
-from gearcad.hardware.screws import OVERRUN, blind_holes, circle, facing
+from gearcad.hardware.screws import OVERRUN, circle, facing, tapped_holes
 from gearcad.hardware.shafts import Shaft, with_stub
 from gearcad.model import AssemblyStep
 from gearcad.parts.motions import turning
@@ -130,7 +130,7 @@ def _with_flange(output: Shaft, bearings: BearingSet, largest: Screw) -> Shaft:
     assert holes
     screw, radius, count = holes
     depth = round_down(min(_TAPPED_DEPTH * screw.diameter, bearings.end - THINNEST_WALL))
-    cuts = blind_holes(facing(circle(radius, count), output.top, 1), screw.tap_drill + bearings.kit.play, depth)
+    cuts = tapped_holes(facing(circle(radius, count), output.top, 1), screw, bearings.kit.play, depth)
     return output.extended(
         features=cuts, flange_holes=f"{count} x {screw.name}, {depth:g} deep", flange_circle_diameter=2 * radius
     )

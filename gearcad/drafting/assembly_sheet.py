@@ -10,10 +10,10 @@ import shapely
 from gearcad.drafting.convention import Conventional
 from gearcad.drafting.dimensions import FIRST_GAP, linear, outward
 from gearcad.drafting.paper import Figure, Fill, Hatch, Line, Pen, area_of, extent, line, lines_of, ring, text
-from gearcad.drafting.part_sheet import Job
+from gearcad.drafting.part_sheet import Job, material_of
 from gearcad.drafting.sheet import Contents, Sheet, arranged
 from gearcad.drafting.tables import tables
-from gearcad.drafting.units import Units, degrees
+from gearcad.drafting.units import Label, Units, decimal, degrees
 from gearcad.geometry.arrays import Array, PlanePoints, rotation, xy
 from gearcad.model import Mechanism
 from gearcad.report.formatting import figure as as_text
@@ -27,14 +27,14 @@ _LEAST_SIZE, _SIZE_PER_PART, _ENOUGH_SIZE = 80.0, 6.0, 170.0  # on paper
 _Loops = list[tuple[str, list[Array]]]  # for each body, the name of its part and its loops (n, 2) of z and x
 
 
-def assembly_sheet(job: Job, bodies: Mapping[str, Conventional], drawings: Mapping[str, str]) -> Sheet:
-    """`drawings` gives the name of the file of each part that has a sheet."""
+def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
     layout, mechanism = job.layout, job.layout.mechanism.without_added()
     section = _Section(mechanism, bodies)
-    rows = [["Item", "Part", "Count", "Buy, or make from"]]
+    rows = [["Item", "Part", "Count", "Buy", "Make of"]]
     for item, (name, part) in enumerate(mechanism.parts.items(), 1):
         count = sum(body.part is part for body in mechanism.bodies)
-        rows.append([str(item), name, str(count), part.bought or drawings.get(name, "your own file")])
+        material = "" if part.bought else material_of(layout, part) if part.exact else "as in its own file"
+        rows.append([str(item), name, str(count), part.bought or "", material])
     notes = [*job.cautions, "The input angle is 0. Z runs to the right, and +X is up. Teeth are not hatched."]
     if section.lower_angle != np.pi:
         notes.append(f"The lower half is cut at {degrees(section.lower_angle)} from +X, and turned into the plane.")
@@ -48,7 +48,7 @@ def assembly_sheet(job: Job, bodies: Mapping[str, Conventional], drawings: Mappi
             heading={"Design": layout.name, "Drawing": "assembly"},
             fields={"Kind": layout.kind, **ratio, "Bodies": str(len(mechanism.bodies))},
             units=job.units,
-            views=partial(section.figure, job.units),
+            views=partial(section.figure, job.units, layout.values.get("center_distance")),
             size=section.high - section.low,
             least_size=min(max(_LEAST_SIZE, _SIZE_PER_PART * len(rows)), _ENOUGH_SIZE),
             tables=tables("Bill of materials", rows),
@@ -85,7 +85,7 @@ class _Section:
                 axes.setdefault((round(pose[0, 3], 6), round(pose[0, 2], 6), 0.0), ends[:, 2] + 1j * ends[:, 0])
         return list(axes.values())
 
-    def figure(self, units: Units, scale: float) -> Figure:
+    def figure(self, units: Units, distance: object, scale: float) -> Figure:
         figure, parts = Figure(), self.mechanism.parts
         hatchings = dict(zip((name for name in parts if not parts[name].bought), cycle(_HATCHINGS)))
         for part, loops in self.hatched:
@@ -100,12 +100,19 @@ class _Section:
             overhang = 3 * (last - first) / abs(last - first)
             figure.add(line(first - overhang, last + overhang, pen=Pen.CENTER))
         self._add_balloons(figure, scale)
+        heights = [body.matrix(0)[0, 3] for body in self.mechanism.bodies]
+        if len(heights) == 2 and isinstance(distance, float) and abs(np.ptp(heights) - distance) < 1e-6:
+            middle = (self.low + self.high).real / 2
+            ends = scale * complex(middle, heights[0]), scale * complex(middle, heights[1])
+            linear(figure, ends, 1j, units.label(distance), outward(scale * self.low.real - FIRST_GAP, -1))
         points = scale * self.points
         low, high = extent(figure.marks)
         for way, place, away in ((1, 1j * (low.imag - FIRST_GAP), -1j), (1j, scale * self.high.real + FIRST_GAP, 1)):
             along = (points / way).real
             ends = complex(points[along.argmin()]), complex(points[along.argmax()])
-            linear(figure, ends, way, units.label(np.ptp(along) / scale, "(", after=")"), outward(place, away))
+            size = float(np.ptp(along)) / scale  # It is taken from the meshes, so it is rounded.
+            label = Label("(", size, decimal(size / units.size, units.decimals - 2), ")")
+            linear(figure, ends, way, label, outward(place, away))
         figure.caption("Section", (low + high).real / 2)
         figure.clear_behind_texts()
         return figure

@@ -3,7 +3,7 @@
 A point of an axial section is radius + iz, in millimeters.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +12,9 @@ from manifold3d import CrossSection, Manifold
 from gearcad.clearance.outlines import corners_along, root_line, tip_line
 from gearcad.drafting.paper import pairs
 from gearcad.geometry.arrays import PlanePoints
-from gearcad.geometry.shape import Corner, polyline
+from gearcad.geometry.shape import Corner, Feature, Shape, polyline, tube
 from gearcad.geometry.surface import Circle, ToothSurface
-from gearcad.meshes import as_manifold, circle_segments
+from gearcad.meshes import as_manifold, circle_segments, triangulate
 from gearcad.meshes.bodies import with_features
 from gearcad.model import Part
 
@@ -57,34 +57,56 @@ class Conventional:
         return Row(surface, tips, roots, pitch_line)
 
     @cached_property
+    def tip_lines(self) -> dict[ToothSurface, PlanePoints]:
+        """For each row of teeth, and for a cam."""
+        return {row.surface: row.tips for row in self.rows} or {
+            each: tip_line(each) for each in self.part.shape.tooth_rows
+        }
+
+    @cached_property
     def corners(self) -> list[Corner]:
         """Of the axial section over the tips, before any feature is cut or added."""
-        return self._corners(tips=True) if self.rows else self.part.shape.corners
+        return corners_along(self.part.shape, self.tip_lines.__getitem__) if self.part.exact else []
 
-    def _corners(self, tips: bool) -> list[Corner]:
-        lines = {row.surface: row.tips if tips else row.roots for row in self.rows}
-        return corners_along(self.part.shape, lines.__getitem__)
+    @cached_property
+    def features(self) -> list[Feature]:
+        """A spline has no teeth either."""
+        return self._features("spline_tip_diameter")
+
+    def _features(self, spline_size: str) -> list[Feature]:
+        def plain(spline: Feature) -> Feature:
+            assert isinstance(spline.tool, Shape)
+            bottom, top = tip_line(spline.tool.tooth_rows[0])[[0, -1]].imag
+            return replace(spline, tool=tube(self.part.values[spline_size] / 2, bottom, top))
+
+        return [plain(each) if each.name == "spline" else each for each in self.part.shape.features]
 
     @cached_property
     def tolerance(self) -> float:
         """The chord error of its meshes."""
-        radius = max((radius for radius, _ in self.corners), default=0.0)
-        return 2 * _FINENESS * radius or self.part.tolerance
+        return (
+            2 * _FINENESS * max(abs(radius) for radius, _ in self.corners) if self.part.exact else self.part.tolerance
+        )
 
     @cached_property
     def over_tips(self) -> Manifold:
-        if self.rows:
-            return self._turned(self.corners)
-        mesh = self.part.geometry.mesh(self.tolerance)
-        return as_manifold(mesh.vertices, mesh.faces)
+        return self._solid(self.corners, self.features)
 
     @cached_property
     def under_roots(self) -> Manifold:
         """What a section hatches."""
-        return self._turned(self._corners(tips=False)) if self.rows else self.over_tips
+        if not self.part.exact or not (self.rows or "spline" in self.part.values):
+            return self.over_tips
+        lines = self.tip_lines | {row.surface: row.roots for row in self.rows}
+        return self._solid(corners_along(self.part.shape, lines.__getitem__), self._features("spline_root_diameter"))
 
-    def _turned(self, corners: list[Corner]) -> Manifold:
-        points = np.array([complex(*corner) for corner in polyline(corners, self.tolerance)])
-        section = CrossSection([pairs(points)])
-        body = Manifold.revolve(section, circle_segments(points.real.max(), self.tolerance))
-        return with_features(body, self.part.shape.features, self.tolerance)
+    def _solid(self, corners: list[Corner], features: list[Feature]) -> Manifold:
+        if not self.part.exact:
+            mesh = self.part.geometry.mesh(self.tolerance)
+        elif len(self.rows) < len(self.tip_lines):
+            mesh = triangulate(replace(self.part.shape, features=tuple(features)), self.tolerance)
+        else:
+            points = np.array([complex(*corner) for corner in polyline(corners, 0.0)])
+            body = Manifold.revolve(CrossSection([pairs(points)]), circle_segments(points.real.max(), self.tolerance))
+            return with_features(body, features, self.tolerance)
+        return as_manifold(mesh.vertices, mesh.faces)

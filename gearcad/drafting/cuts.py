@@ -32,7 +32,7 @@ class Cut:
     sizes: list[tuple[complex, complex, Label]] = field(default_factory=list)  # each between two points
     side: int = 0  # 1 if it is seen from +Z only, and -1 if from -Z only
     threads: float = 0.0  # the outer radius of the thread in each hole
-    is_hidden: bool = False  # from both ends, as a radial hole is
+    axes: list[tuple[complex, complex]] = field(default_factory=list)  # the ends of those that run across the view
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Describer:
             )
 
     def _from_left(self, z: float) -> str:
-        return f"{self.units.number(z - self.survey.low)} from the left face"
+        return self.units.from_left(z - self.survey.low)
 
     def _size(self, wall: Wall) -> Label:
         return self.units.diameter(wall.radius, self.fits.get(wall))
@@ -78,6 +78,8 @@ class Describer:
         floor = next((face for face in faces if min(face.start.real, face.end.real) < SAME), None)
         centers = [complex(xy(frame[:3, 3])) for frame in turning.frames]
         cut = Cut(centers, diameter=self._size(rounds[0]), circle_radius=abs(centers[0]))
+        if len(centers) == 1 and abs(centers[0].imag) < SAME:  # One hole is on no circle.
+            cut.circle_radius, cut.sizes = 0.0, [(0j, centers[0], self.units.label(abs(centers[0])))]
         if shown := floor or next(iter(faces), None):
             cut.side = 1 if shown.end.real < shown.start.real else -1
         for radius in dict.fromkeys(round(wall.radius, 6) for wall in rounds):
@@ -109,12 +111,13 @@ class Describer:
         feature, number = turning.feature, self.units.number
         assert feature
         origin, axis = turning.frames[0][:3, 3], turning.frames[0][:3, 2]
-        nearest = -(xy(origin) / xy(axis)).real
+        nearest = -complex(xy(origin) / xy(axis)).real
         rounds = [wall for wall in turning.walls if not wall.is_face] or turning.walls
         middle = (min(wall.low for wall in rounds) + max(wall.high for wall in rounds)) / 2
         sense, foot = 1 if middle > nearest else -1, origin + nearest * axis
         places = [complex(xy(frame[:3, 3] + middle * frame[:3, 2])) for frame in turning.frames]
-        cut = Cut(places, is_hidden=True)
+        ends = min(wall.low for wall in rounds), max(wall.high for wall in rounds)
+        cut = Cut(places, axes=[tuple(xy(frame[:3, 3] + np.outer(ends, frame[:3, 2]))) for frame in turning.frames])
         for wall in sorted(rounds, key=lambda each: sense * each.low):
             (near, far) = sorted((wall.start, wall.end), key=lambda point: sense * point.imag)
             distances = [number(sense * (point.imag - nearest)) for point in (near, far)]
@@ -129,7 +132,7 @@ class Describer:
         cut.words[0] = f"{len(places)} × " * (len(places) > 1) + f"{name}: {cut.words[0]}"
         ways = [complex(xy(sense * frame[:3, 2])) for frame in turning.frames]
         if abs(xy(foot)) > SAME:
-            aside = f"{number(abs(xy(foot)))} off the axis toward {degrees(cmath.phase(xy(foot)))}"
+            aside = f"{number(abs(complex(xy(foot))))} off the axis toward {degrees(cmath.phase(xy(foot)))}"
             cut.words.append(f"running toward {degrees(cmath.phase(ways[0]))} from a point {aside},")
         else:
             slope = "radial" if abs(axis[2]) < 1e-9 else f"at {degrees(math.acos(sense * axis[2]))} to +Z"

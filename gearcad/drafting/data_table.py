@@ -29,8 +29,8 @@ _LABELS = {
     "tip_relief_length": "Tip relief, radial length",
     "crowning": "Crowning, at each end",
     "thickness_fit": "Thickness fit, DIN 3967",
-    "mounting_distance": "Apex, from the back at z = 0",
-    "back_to_crossing_distance": "Axis of the mate, from z = 0",
+    "mounting_distance": "Apex, from the back face",
+    "back_to_crossing_distance": "Axis of the mate, from the back face",
     "convex_center_height": "Convex arc's center, over the line",
     "concave_center_height": "Concave arc's center, over the line",
     "convex_center_offset": "Convex arc's center, from mid-tooth",
@@ -72,7 +72,7 @@ def _gear_rows(values: Values, units: Units, is_ring: bool) -> list[list[str]]:
         parts = (("ha", "addendum"), ("hf", "dedendum"), ("ρf", "root_radius"))
         rack = ", ".join(f"{symbol} {decimal(values[key], 3)}" for symbol, key in parts if key in values)
         cells["basic_rack"] = ", ".join(filter(None, (cells.get("basic_rack"), rack)))
-        labels["basic_rack"] = "Basic rack, in modules"
+        labels["basic_rack"] = "Basic rack, with ha as cut"
     if "module" in values:
         pitch = f" (diametral pitch {decimal(INCH / values['module'], 4)})" if units.inches else ""
         cells["module"] = f"{decimal(values['module'], 5)} mm{pitch}"

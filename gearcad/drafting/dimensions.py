@@ -13,8 +13,10 @@ from gearcad.drafting.paper import (
     Dimension,
     Figure,
     Fill,
+    Line,
     Mark,
     extent,
+    flattened,
     line,
     pairs,
     text,
@@ -26,7 +28,8 @@ _STEP = 6.0  # from there to the next
 _ARROW, _ARROW_HALF_WIDTH = 2.5, 0.4
 _OVERSHOOT = 1.5  # of an extension line
 _TEXT_LIFT = 1.0  # from a dimension line to the baseline
-_CALLOUT_WIDTH = 62.0
+_READING_DIRECTION = np.exp(0.5j)  # No text runs more than a quarter turn away from this.
+_CALLOUT_WIDTH = 70.0
 _LEADER_TURNS = np.radians([0, 25, -25, 50, -50])  # from the preferred direction
 _LEADER_COST = 60.0  # square millimeters of paper that a millimeter less of leader is worth
 
@@ -73,7 +76,7 @@ def _linear(
     ends: tuple[complex, complex], direction: complex, label: Label, place: complex, spill: int
 ) -> tuple[Dimension, shapely.Geometry]:
     """A dimension, and the room that its line and its text take."""
-    if direction.real < -1e-9 or (abs(direction.real) <= 1e-9 and direction.imag < 0):
+    if (direction / _READING_DIRECTION).real < 0:
         direction = -direction  # Texts are read from below or from the right.
     along = [((end - place) / direction).real for end in ends]
     (low, high), width = sorted(along), text_width(str(label), TEXT_HEIGHT)
@@ -140,6 +143,10 @@ def _free_knee(
     points, ways = (np.array(each, dtype=complex)[:, None, None] for each in zip(*targets, strict=True))
     ways = ways * np.exp(1j * _LEADER_TURNS)[:, None]
     keep_out, claimed = view.buffer(3), shapely.STRtree(figure.claimed)
+    drawn = flattened(mark for mark in figure.marks if isinstance(mark, Dimension))
+    extension_lines = shapely.STRtree(
+        [shapely.LineString(pairs(mark.points)) for mark in drawn if isinstance(mark, Line)]
+    )
     for attempt in count():
         lengths = radius + np.linspace(6, abs(high - low) * (0.7 + attempt), 24)
         starts, knees = (each.ravel() for each in np.broadcast_arrays(points, points + ways * lengths))
@@ -154,6 +161,7 @@ def _free_knee(
         # A leader should cross no dimension either, but may have to.
         crossings = claimed.query(shapely.linestrings(pairs(np.stack([starts, knees], axis=1))), "intersects")[0]
         cost += 25 * _LEADER_COST * np.bincount(crossings, minlength=len(cost))
+        cost[extension_lines.query(boxes, "intersects")[0]] += 60 * _LEADER_COST
         cost[claimed.query(boxes, "intersects")[0]] = np.inf
         cost[shapely.intersects(keep_out, boxes)] = np.inf
         if np.isfinite(cost[best := cost.argmin()]):

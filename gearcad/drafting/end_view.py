@@ -72,8 +72,12 @@ class EndView:
             figure.add(*([mark] if figure.is_free(mark.box()) else []))
 
     def _mark_centers(self, figure: Figure, cut: Cut, scale: float) -> None:
-        for place in (scale * self._seen(place) for place in cut.places if cut.diameter or cut.is_hidden):
-            half = (scale * cut.diameter.size / 2 + 1.5 if cut.diameter else 3.0) * place / abs(place)
+        for first, last in cut.axes:
+            figure.add(line(scale * self._seen(first), scale * self._seen(last), pen=Pen.CENTER))
+        if not cut.diameter:
+            return
+        for place in (scale * self._seen(place) for place in cut.places):
+            half = (scale * cut.diameter.size / 2 + 1.5) * place / abs(place)
             figure.add(line(place - half, place + half))
             if cut.threads:  # ISO 6410 draws three quarters of the thread's outer circle.
                 figure.add(Line(place + scale * cut.threads * np.exp(1j * np.linspace(0.2, 5.0, 25)), Pen.THIN))

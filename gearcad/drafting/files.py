@@ -33,7 +33,7 @@ def drawing_files(
     }:
         message = (
             f"No font on this computer has the letters {''.join(sorted(lacking))}. The drawings hold them as text, but "
-            "the PDF shows a sign in place of each. Install a font for that script, such as one of the Noto fonts."
+            "the PDF shows a box in place of each. Install a font for that script, such as one of the Noto fonts."
         )
         warnings.append(Notice("missing_font", message))
     for name, sheet in sheets(layout, _units(layout, notes), _cautions(record)):
@@ -61,8 +61,7 @@ def sheets(layout: Layout, units: Units, cautions: list[str]) -> Iterator[tuple[
             for body in mechanism.bodies
             if body.part.bent and not body.bend
         }
-        drawings = {name: f"{stem}-{file_name(name)}-{DRAWING}.pdf" for name in made}
-        yield ASSEMBLY, assembly_sheet(job, bodies | bent, drawings)
+        yield ASSEMBLY, assembly_sheet(job, bodies | bent)
 
 
 def _is_rack(part: Part) -> bool:

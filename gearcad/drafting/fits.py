@@ -57,10 +57,10 @@ def _own_fits(survey: Survey) -> Iterator[tuple[Wall, str]]:
             sizes = [
                 key
                 for key, value in part.values.items()
-                if isinstance(value, float) and abs(value - 2 * wall.radius) < SAME
+                if isinstance(value, int | float) and abs(value - 2 * wall.radius) < SAME
             ]
             if wall.is_hollow and "bore" in sizes and not is_seat:
-                yield wall, part.values.get("bore_fit", "H7")
+                yield wall, part.values.get("bore_fit", "H11" if "spline" in part.values else "H7")
             elif not wall.is_hollow and "stub_diameter" in sizes:
                 yield wall, "k6"
             elif is_seat or (not wall.is_hollow and "shaft_diameter" in sizes):

@@ -1,16 +1,19 @@
 """The fonts of a drawing, and the widths of texts in them.
 
 All that gearcad writes itself is in DejaVu Sans, which comes with Matplotlib. A user's name may need more. Its letters
-are then sought in the fonts of the system. Failing that, a last font shows a sign for their script, and keeps the text.
+are then sought in the fonts of the system. Failing that, a font of boxes keeps them as text.
 """
 
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import matplotlib
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 
 CAP_HEIGHT = 0.729  # of DejaVu Sans, in ems. The height of a text is that of its capitals.
@@ -39,8 +42,26 @@ def main_font() -> Font:
     return _read(_FOLDER / "DejaVuSans.ttf")
 
 
-def last_resort() -> Font:
-    return Font(_FOLDER / "LastResortHE-Regular.ttf", {})
+def write_box_font(letters: Iterable[str], path: Path) -> None:
+    """Write a font that shows an empty box for each of these letters."""
+    glyphs = {ord(letter): f"u{ord(letter):06X}" for letter in letters}
+    names, pen = [".notdef", *glyphs.values()], TTGlyphPen(None)
+    for low, high, way in ((100, 900, 1), (160, 840, -1)):  # in thousandths of an em: the outside, and the hole
+        first, *others = [(low, low - 150), (low, high - 150), (high, high - 150), (high, low - 150)][::way]
+        pen.moveTo(first)
+        for corner in others:
+            pen.lineTo(corner)
+        pen.closePath()
+    builder = FontBuilder(1000)
+    builder.setupGlyphOrder(names)
+    builder.setupCharacterMap(glyphs)
+    builder.setupGlyf(dict.fromkeys(names, pen.glyph()))
+    builder.setupHorizontalMetrics(dict.fromkeys(names, (1000, 100)))
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Boxes", "styleName": "Regular", "fullName": "Boxes"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(path)
 
 
 @cache
@@ -77,7 +98,7 @@ def printable(text: str) -> str:
 @cache
 def _ems(letter: str) -> float:
     font = font_for(letter)
-    return font.widths[ord(letter)] if font else 1.2
+    return font.widths[ord(letter)] if font else 1.0
 
 
 def text_width(text: str, height: float) -> float:

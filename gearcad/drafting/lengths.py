@@ -24,8 +24,8 @@ class Levels:
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         self.places: dict[float, list[float]] = {}
-        self.faces = [wall for wall in survey.main.walls if wall.is_face]
-        for face in self.faces:
+        self.faces = [[wall for wall in survey.main.walls if wall.is_face]]  # for each axis
+        for face in self.faces[0]:
             self.add(face.low, face.radius, -face.radius)
         for row in survey.body.rows:
             for end in row.tips[[0, -1]]:
@@ -35,14 +35,15 @@ class Levels:
             if not journal.is_parallel:  # the point in which the axes cross
                 self.add(frame[2, 3] - frame[2, 2] * frame[0, 3] / frame[0, 2], 0.0)
                 continue
-            for face in (along_z(wall, frame) for wall in journal.walls if wall.is_face):
-                self.faces.append(face)
+            self.faces.append([along_z(wall, frame) for wall in journal.walls if wall.is_face])
+            for face in self.faces[-1]:
                 self.add(face.low, frame[0, 3] + face.radius, frame[0, 3] - face.radius)
-        # Pins may stand out at an end. Their own length is in their callout.
-        for z in (survey.low, survey.high):
-            if _level(z) not in self.places and (z == survey.low or len(self.places) < 2):
-                vertices = survey.mesh.vertices
-                self.add(z, *vertices[abs(vertices[:, 2] - z) < SAME, 0])
+        if _level(survey.low) not in self.places:  # Pins stand out there, and their callout counts from it.
+            self.add(survey.low, *self._places_at(survey.low))
+
+    def _places_at(self, z: float) -> list[float]:
+        vertices = self.survey.mesh.vertices
+        return list(vertices[abs(vertices[:, 2] - z) < SAME, 0])
 
     def add(self, z: float, *places: float) -> None:
         self.places.setdefault(_level(z), []).extend(places)
@@ -57,7 +58,9 @@ class Levels:
             if halves == 2:
                 lengths.append((first.tips[-1].imag, last.tips[0].imag))
         narrow = []
-        for lower, upper in combinations(sorted(self.faces, key=lambda face: face.low), 2):
+        for lower, upper in (
+            pair for faces in self.faces for pair in combinations(sorted(faces, key=lambda face: face.low), 2)
+        ):
             limit = _NARROW * (levels[-1] - levels[0])
             is_web = abs(upper.low - lower.low - self.survey.body.part.values.get("web_thickness", -1)) < SAME
             if _are_opposite(lower, upper) and (SAME < upper.low - lower.low < limit or is_web):
@@ -88,6 +91,13 @@ class Levels:
                     outward(1j * (edge + side * FIRST_GAP), 1j * side),
                     spill,
                 )
+        if self.survey.high > right + 0.01:  # The whole length follows from that of the pins which stand out.
+            ends = (
+                complex(left, max(self.places[left])),
+                complex(self.survey.high, max(self._places_at(self.survey.high))),
+            )
+            label = units.label(self.survey.high - left, "(", after=")")
+            linear(figure, (scale * ends[0], scale * ends[1]), 1, label, outward(1j * (top + FIRST_GAP), 1j))
 
 
 def _level(z: float) -> float:

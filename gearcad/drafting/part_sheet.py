@@ -27,6 +27,8 @@ from gearcad.report.gear_data import gear_data
 
 _VIEW_GAP = 8.0
 _LEAST_SIZE, _SIZE_PER_DIAMETER, _ENOUGH_SIZE = 44.0, 6.0, 130.0  # on paper: a part with many steps is drawn larger
+_LEAST_RACK_HEIGHT = 15.0
+_ROUGH = 8  # times the chord error of a part, for a mass that rests on a guess anyway
 _POUND = 0.45359237  # kg
 
 
@@ -48,7 +50,7 @@ def part_sheet(job: Job, part: Part, survey: Survey | None, point_file: str | No
     """A rack has no survey. `point_file` is the name of the file that gives flanks which no standard tool cuts."""
     layout, units, rows = job.layout, job.units, gear_data(job.layout, part)
     count = sum(body.part is part for body in layout.mechanism.bodies)
-    fields = {"Material": _material(layout, part), "Mass": _mass(part, units), "Quantity": str(count)}
+    fields = {"Material": material_of(layout, part), "Mass": _mass(part, units), "Quantity": str(count)}
     contents = partial(
         Contents,
         heading={"Design": layout.name, "Part": part.name},
@@ -59,30 +61,41 @@ def part_sheet(job: Job, part: Part, survey: Survey | None, point_file: str | No
     )
     if survey is None:
         size = complex(part.values["length"] + part.values["face_width"], part.values["height"])
+        least_size = min(_LEAST_RACK_HEIGHT * size.real / size.imag, 2 * _ENOUGH_SIZE)
         teeth = enlarged_teeth(part.tooth_rows[0], 0.5, units, "Teeth", rows[0])
-        return arranged(contents(views=partial(rack_views, part, units), size=size, least_size=100.0, details=[teeth]))
+        return arranged(
+            contents(views=partial(rack_views, part, units), size=size, least_size=least_size, details=[teeth])
+        )
     section = SectionView(survey, job.fits, units, job.has_fits)
     ends = _end_views(
-        survey, [*Describer(survey, job.fits, units, job.has_fits).cuts(), *_cam(survey, units)], units, section
+        survey, [*Describer(survey, job.fits, units, job.has_fits).cuts(), *_cam(survey, job)], units, section
     )
     steps = sum(wall.is_cylinder for turning in survey.turnings for wall in turning.walls)
+    least_size = min(max(_LEAST_SIZE, _SIZE_PER_DIAMETER * (steps + 4)), _ENOUGH_SIZE)
+    if steps > 4:  # The diameters of a slender shaft must have room for their texts.
+        least_size = max(
+            least_size, min(_LEAST_SIZE * (survey.high - survey.low) / (2 * survey.radius), 2 * _ENOUGH_SIZE)
+        )
     return arranged(
         contents(
             views=partial(_main_views, section, ends, units),
             size=complex(max(survey.high - survey.low, 2 * survey.radius), 2 * survey.radius),
-            least_size=min(max(_LEAST_SIZE, _SIZE_PER_DIAMETER * (steps + 4)), _ENOUGH_SIZE),
+            least_size=least_size,
             details=list(_details(survey, rows, units)),
         )
     )
 
 
-def _cam(survey: Survey, units: Units) -> list[Cut]:
+def _cam(survey: Survey, job: Job) -> list[Cut]:
     """A cam's two axes. Its major axis lies along X."""
     values = survey.body.part.values
     if "major_diameter" not in values:
         return []
+    fit = "h6" if job.has_fits else None
     axes = (values["major_diameter"], 1), (values["minor_diameter"], 1j)
-    return [Cut([], sizes=[(-way * size / 2, way * size / 2, units.label(size, fit="h6")) for size, way in axes])]
+    return [
+        Cut([], sizes=[(-way * size / 2, way * size / 2, job.units.label(size, fit=fit)) for size, way in axes], side=1)
+    ]
 
 
 def _end_views(survey: Survey, cuts: list[Cut], units: Units, section: SectionView) -> list[EndView]:
@@ -112,16 +125,16 @@ def _details(survey: Survey, rows: list[Values], units: Units) -> Iterator[Figur
         yield from tooth_details(row, values, units, f"{('Left', 'Right')[index]} row" if len(rows) > 1 else "")
 
 
-def _material(layout: Layout, part: Part) -> str:
+def material_of(layout: Layout, part: Part) -> str:
     return material.name if (material := layout.materials.get(part.name)) else "not given"
 
 
 def _mass(part: Part, units: Units) -> str:
     """With no density in the design, it is that in steel."""
     known = part.values.get("mass")
-    mass = known or 1e-9 * (STEEL.density or 0.0) * part.mesh().volume
+    mass = known or 1e-9 * (STEEL.density or 0.0) * part.geometry.mesh(_ROUGH * part.tolerance).volume
     size, unit = (mass / _POUND, "lb") if units.inches else (mass, "kg")
-    digits = np.format_float_positional(size, precision=3, fractional=False, trim="-")
+    digits = np.format_float_positional(size, precision=3 if known else 2, fractional=False, trim="-")
     return f"{digits} {unit}" + ("" if known else " if steel")
 
 
@@ -133,7 +146,10 @@ def _notes(job: Job, part: Part, survey: Survey | None, rows: list[Values], poin
     if "rack" in sheet.guesses:
         yield "The basic rack was not read from its standard. Compare the two before cutting."
     if survey and survey.body.rows and (part.shape.features or len(rows) > 1):
-        yield " ".join(_first_tooth(row, survey, job.units) for row in _shown_rows(survey))
+        for row, which in zip(
+            _shown_rows(survey), (" of the left row", " of the right row") if len(rows) > 1 else ("",), strict=True
+        ):
+            yield f"The middle of a tooth{which} is at {_first_tooth(row, survey, job.units)}."
     if survey:
         yield "Z runs to the right in the section. Angles count from +X, at 0°, toward +Y."
     if rows and "Involute" in rows[0]["tooth_form"] and not point_file:
@@ -166,5 +182,5 @@ def _first_tooth(row: Row, survey: Survey, units: Units) -> str:
     middle = float(np.mean(angles[crossings] + share * (angles[crossings + 1] - angles[crossings])))
     count = surface.repeat.count
     angle = round(cmath.phase(cmath.rect(1, middle * count)), 4) % (2 * np.pi) / count
-    where = "at mid-face" if row.is_conical else f"{units.number(points[0, 2] - survey.low)} from the left face"
-    return f"The middle of a tooth is at {degrees(angle)}, {where}."
+    where = "at mid-face" if row.is_conical else units.from_left(points[0, 2] - survey.low)
+    return f"{degrees(angle)}, {where}"

@@ -5,6 +5,8 @@ import logging
 import math
 import unicodedata
 from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fpdf import FPDF
 
@@ -19,17 +21,22 @@ _JOINED_SCRIPTS = range(0x0590, 0x1E00)  # from Hebrew and Arabic to the scripts
 
 
 def pdf(sheet: Sheet) -> bytes:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # The library reads fonts from files only.
+        return _written(sheet, Path(folder))
+
+
+def _written(sheet: Sheet, folder: Path) -> bytes:
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)  # It tells of each table that it leaves out.
     document = FPDF(unit="mm", format=(sheet.size.real, sheet.size.imag))
     document.set_title(fonts.printable(sheet.title))
     document.set_creator("gearcad")
     document.set_creation_date(_FIXED_DATE)
-    document.alias_nb_pages(None)  # or it would put the number of pages in place of "{nb}" in a name
+    document.alias_nb_pages("")  # or it would put the number of pages in place of "{nb}" in a name
     document.set_auto_page_break(False)
     document.add_page()
     marks = list(flattened(sheet.marks))
     texts = [mark for mark in marks if isinstance(mark, Text)]
-    _add_fonts(document, {letter for mark in texts for letter in mark.words})
+    _add_fonts(document, {letter for mark in texts for letter in mark.words}, folder)
 
     def on_page(points: PlanePoints) -> list[tuple[float, float]]:
         return list(zip(points.real.tolist(), (sheet.size.imag - points.imag).tolist(), strict=True))
@@ -55,10 +62,12 @@ def pdf(sheet: Sheet) -> bytes:
     return bytes(document.output())
 
 
-def _add_fonts(document: FPDF, letters: set[str]) -> None:
-    main, last = fonts.main_font(), fonts.last_resort()
-    needed = {(fonts.font_for(letter) or last).path for letter in letters} - {main.path}
-    others = sorted((path for path in needed if path.exists()), key=lambda path: (path == last.path, path))
+def _add_fonts(document: FPDF, letters: set[str], folder: Path) -> None:
+    main = fonts.main_font()
+    others = sorted({font.path for letter in letters if (font := fonts.font_for(letter))} - {main.path})
+    if lacking := sorted(letter for letter in letters if not fonts.font_for(letter)):
+        others.append(folder / "boxes.ttf")
+        fonts.write_box_font(lacking, others[-1])
     for index, path in enumerate([main.path, *others]):
         document.add_font(f"font{index}", fname=path)
     document.set_font("font0")

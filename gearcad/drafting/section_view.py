@@ -26,6 +26,7 @@ from gearcad.geometry.arrays import PlanePoints, rotation, xy
 _Z_X_Y = np.eye(4)[[2, 0, 1]]  # turns the part so that it is seen from +Y
 _OFF_PLANE = 1e-4  # millimeters; the meshes have edges in the plane itself
 _AXIS_OVERHANG = 3.0  # on paper
+_FAR_FROM_END, _FEW_DIAMETERS = 25.0, 6  # With more diameters, one so far from an end on paper stays in its place.
 _LARGEST_CHAMFER = 3.0  # A cone of 45° that is longer is dimensioned by its ends.
 
 
@@ -52,8 +53,8 @@ class SectionView:
         self.levels = Levels(survey)
         self.remarks: list[tuple[complex, complex, str]] = []  # a point of the view, the way out from it, and a text
         self.diameters = self._turned_diameters()
-        for row in body.rows:
-            self.diameters += self._tooth_diameters(row, has_fits)
+        of_teeth = [each for row in body.rows for each in self._tooth_diameters(row, has_fits)]
+        self.diameters += {str(each.label): each for each in of_teeth}.values()  # once for both halves of a herringbone
 
     def _halves(self, solid: Manifold) -> list[tuple[Manifold, shapely.Geometry]]:
         """The solid as it is seen in each half of the view, and the area of that half."""
@@ -73,9 +74,8 @@ class SectionView:
         for each, half in self._halves(solid):
             behind = visible_lines(each.trim_by_plane((0, 0, -1), _OFF_PLANE))
             lines += lines_of(shapely.MultiLineString([pairs(points) for points in behind]) & half)
-        for row in self.survey.body.rows:
-            lines += [in_view(row.roots), in_view(row.roots).conj()]
-        return lines
+        roots = self.hatched.boundary & self.material.buffer(-2 * self.survey.body.tolerance)
+        return lines + lines_of(shapely.line_merge(roots) if roots.geom_type == "MultiLineString" else roots)
 
     def _turned_diameters(self) -> list[_Diameter]:
         """Those of the cylinders, and of the ends of the cones. Fillets and chamfers get a remark."""
@@ -90,7 +90,7 @@ class SectionView:
             way = wall.end - wall.start
             if remark := self._fillet_or_chamfer(wall):
                 self.remarks.append(
-                    (complex(in_view(wall.at(np.array(0.5)))), complex(in_view(-1j * way / abs(way))), remark)
+                    (complex(in_view(wall.at(np.array(0.5)))), complex(in_view(np.array(-1j * way / abs(way)))), remark)
                 )
                 continue
             for end in (wall.start, wall.end):
@@ -134,7 +134,9 @@ class SectionView:
             found.append(_Diameter(radius, heights.min(), heights.max(), self.units.diameter(radius, fit)))
         if np.ptp(row.roots.real) < SAME:
             radius = row.roots[0].real
-            found.append(_Diameter(radius, *row.roots[[0, -1]].imag, self.units.label(2 * radius, "(Ø", after=")")))
+            found.append(
+                _Diameter(radius, row.roots[0].imag, row.roots[-1].imag, self.units.label(2 * radius, "(Ø", after=")"))
+            )
         return found
 
     def figure(self, scale: float) -> Figure:
@@ -177,7 +179,7 @@ class SectionView:
         """A diameter stands beside the view if its extension lines cross no material, and else across its own place."""
         written: set[str] = set()
         for each in sorted(self.diameters, key=lambda each: each.radius):
-            is_groove_or_seat = len(self.diameters) > 8 and each.high > each.low
+            is_groove_or_seat = len(self.diameters) > _FEW_DIAMETERS and each.high > each.low
             if str(each.label) in written and not is_groove_or_seat:
                 continue
             written.add(str(each.label))
@@ -188,7 +190,7 @@ class SectionView:
             )
             sides.sort(key=lambda side: side[0] - 3 * side[3] * in_column)
             is_open = [self._is_open(each.radius, side[1] / scale, side[2] / scale) for side in sides]
-            if not is_open[0] or sides[0][0] > 25:
+            if not is_open[0] or (sides[0][0] > _FAR_FROM_END and len(self.diameters) > _FEW_DIAMETERS):
                 places = (first + last) / 2 + np.array([0, 2, -2, 4, -4, 6, -6, 8, -8])
                 inside = [complex(x) for x in places if first <= x <= last]
                 if any(linear(figure, (x - top, x + top), 1j, each.label, [x]) for x in inside):

@@ -75,9 +75,9 @@ class Survey:
         self.radius = float(abs(xy(self.mesh.vertices)).max())
         self.main = Turning(self._left_of(self._blank_edges(), np.eye(4)))
         self.others: list[Turning] = []
-        for alike in _patterns(body.part.shape.features):
+        for alike in _patterns(body.features):
             feature = alike[0]
-            if isinstance(feature.tool, Shape) and not feature.tool.surface:
+            if isinstance(feature.tool, Shape):
                 self._add(feature, _closed(feature.tool.corners), [each.matrix for each in alike])
         self.main.walls = _joined(self.main.walls)
 
@@ -86,12 +86,8 @@ class Survey:
         return [self.main, *self.others]
 
     def _blank_edges(self) -> list[Edge]:
-        """The tips of the teeth are left out. A cam has its bore and its end faces."""
-        corners, tips = self.body.corners, [row.tips for row in self.body.rows]
-        if self.body.part.shape.tooth_rows and not tips:
-            faces = [(self.radius, self.low), (self.radius, self.high)]
-            corners = [*faces, *(corners or [(0, self.high), (0, self.low)])]
-            tips = [np.array([complex(*corner) for corner in faces])]
+        """The tips of the teeth are left out, and so is the face of a cam."""
+        corners, tips = self.body.corners, self.body.tip_lines.values()
         return [edge for edge in _closed(corners) if not any(edge.start in line and edge.end in line for line in tips)]
 
     def _add(self, feature: Feature, own: list[Edge], frames: list[Matrices]) -> None:

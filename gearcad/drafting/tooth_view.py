@@ -14,7 +14,7 @@ from gearcad.geometry.surface import Circle, ToothSurface
 from gearcad.model import Values
 
 _U = np.linspace(0, 1, 25)
-_WIDEST = 85.0  # of the enlarged teeth, on paper
+_WIDEST = 105.0  # of the enlarged teeth, on paper
 _SHOWN = 1.0  # pitches to each side of the middle tooth
 _STEEP = 2.0  # With a larger tan β, the teeth are a thread and are shown in their axial section.
 _DIAGRAM = 45 + 9j  # the length of a diagram, and the height of its greatest deviation
@@ -36,7 +36,8 @@ def tooth_details(row: Row, values: Values, units: Units, name: str = "") -> Ite
         yield enlarged_teeth(surface, v, units, " ".join(filter(None, (name or "Teeth", where))), values)
     if is_tapered:
         yield _taper(row, units, "open end" if is_cup else "left end")
-    yield from modifications(values, units)
+    if not row.is_conical:
+        yield from modifications(values, units)
 
 
 def _five_pitches(surface: ToothSurface, v: float) -> Points:
@@ -117,7 +118,7 @@ def _taper(row: Row, units: Units, start: str) -> Figure:
     tips = row.tips
     shares = (tips.imag - tips[0].imag) / (tips[-1].imag - tips[0].imag)
     stations = shares if len(tips) <= _MOST_STATIONS else np.linspace(0, 1, _MOST_STATIONS)
-    column = 19.0
+    column = max(19.0, _DIAGRAM.real / (len(stations) - 1))
     length = column * (len(stations) - 1)
     heights = (tips.real - tips.real.min()) / np.ptp(tips.real) * _DIAGRAM.imag + 4
     figure = Figure([Line(length * shares + 1j * heights, Pen.OUTLINE)])
@@ -154,7 +155,7 @@ def modifications(values: Values, units: Units) -> Iterator[Figure]:
         )
         figure.caption("Profile with tip relief", length / 2)
         yield figure
-    if (crowning := values.get("crowning")) and "offset" not in values:
+    if crowning := values.get("crowning"):
         figure = _diagram((2 * u - 1) ** 2, units.number(crowning, 1), ("left end", "right end"))
         figure.add(text(f"over the face of {units.number(values['face_width'])}", complex(length / 2, 2), 0.5))
         figure.caption("Face with crowning", length / 2)

@@ -44,6 +44,9 @@ class Units:
     def number(self, millimeters: float, finer: int = 0) -> str:
         return decimal(millimeters / self.size, self.decimals + finer)
 
+    def from_left(self, distance: float) -> str:
+        return f"{self.number(distance)} from the left face" if float(self.number(distance)) else "at the left face"
+
     def limits(self, lower: float, upper: float) -> str:
         """Two deviations, as in "+0.021/0" or "±0.018"."""
         if math.isclose(-lower, upper):

@@ -1,9 +1,8 @@
 """Enter the limits of each bore that has a `bore_fit`, whether the design, the drive or a bearing sized it."""
 
-import re
-
 from gearcad.drives.layout import Layout
 from gearcad.errors import Change, Infeasible
+from gearcad.keys.load import table_of
 from gearcad.keys.rules import Keys
 from gearcad.stock import fits
 
@@ -14,8 +13,7 @@ def enter_bore_fits(layout: Layout) -> None:
             continue
         key = f"{table}.bore_fit"
         without = Change({key: None})
-        # One table may serve several parts, such as planet_a and planet_b.
-        own = [part.values for name, part in layout.parts.items() if re.fullmatch(rf"{table}(_.)?", name)]
+        own = [part.values for name, part in layout.parts.items() if table_of(layout.sheet.keys, name) == table]
         if not own or not all("bore" in values for values in own):
             bores = [Change({f"{table}.bore": size}) for size in (10, 5, 2)]
             raise Infeasible(key, "needs a bore as well", *bores, without, code="alone")

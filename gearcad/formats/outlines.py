@@ -79,7 +79,7 @@ def _cutting_path(section: CrossSection, radius: float, chord_error: float) -> t
 
     from gearcad.meshes import circle_segments
 
-    path = section.offset(radius, JoinType.Round, circular_segments=circle_segments(radius, chord_error / 2))
+    path = section.offset(radius, JoinType.Round, quality=circle_segments(radius, chord_error / 2))
     sides = [np.stack([loop, np.roll(loop, 1, axis=0)], axis=1) for loop in path.to_polygons()]
     tree = shapely.STRtree(shapely.linestrings(np.concatenate(sides)))
     _, distances = tree.query_nearest(shapely.points(np.concatenate(section.to_polygons())), return_distance=True)

@@ -36,6 +36,12 @@ def blind_holes(places: Matrices, diameter: float, depth: float) -> list[Feature
     return [Feature(tube(diameter / 2, -depth, OVERRUN), place) for place in places]
 
 
+def tapped_holes(places: Matrices, screw: Screw, play: float, depth: float) -> list[Feature]:
+    """Blind holes of the size of the tap drill. Only the drawing shows their thread."""
+    holes = blind_holes(places, screw.tap_drill + play, depth)
+    return [replace(hole, name="tapped hole", thread=screw.name) for hole in holes]
+
+
 @dataclass(frozen=True)
 class Screws:
     """Like screws. `grip` is the distance from the tapped part to the underside of the head."""
@@ -65,8 +71,7 @@ class Screws:
         return round(float(np.hypot(*self.places[0, :2, 3])), 9)
 
     def tapped_holes(self) -> list[Feature]:
-        holes = blind_holes(self.places, self.screw.tap_drill + self.kit.play, self.depth)
-        return [replace(hole, name="tapped hole", thread=self.screw.name) for hole in holes]
+        return tapped_holes(self.places, self.screw, self.kit.play, self.depth)
 
     def clearance_holes(self, reach: float) -> list[Feature]:
         """The holes through the clamped parts, with counterbores that end `reach` from the tapped part."""

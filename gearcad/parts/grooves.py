@@ -44,6 +44,8 @@ def _grooved(part: Part, width: float) -> Part:
         walls = (floor, bottom + share * (top - bottom)), (floor, top - share * (top - bottom))
         items += [_between(item, 0.0, share), *walls, _between(item, 1 - share, 1.0)]
         values |= {"groove_width": width, f"{prefix}groove_diameter": 2 * floor}
+    if not part.shape.blank:  # Two rows need a wall that leads back from the one to the other, if only the axis.
+        items += [(0.0, top), (0.0, bottom)]
     surface, *blank = items
     assert isinstance(surface, ToothSurface)
     return replace(part, shape=Shape(surface, tuple(blank), part.shape.features), values=values)

@@ -28,7 +28,7 @@ _FURTHER = (
 )
 # What a gear's drawing takes from the data sheet of its drive.
 _OF_THE_DRIVE = (
-    *("shaft_angle", "offset", "cone_distance", "pressure_angle_asymmetry", "asymmetry", "wave_amplitude"),
+    *("shaft_angle", "offset", "cone_distance", "crowning", "wave_amplitude"),
     *("pin_circle_diameter", "pin_diameter", "roller_circle_diameter", "roller_diameter", "roller_angle"),
     *("eccentricity", "nutation_angle", "center_offset", "axoid_angle", "clearance"),
     *("backlash", "least_backlash", "greatest_backlash"),
@@ -81,7 +81,8 @@ def _lead(layout: Layout, part: Part, values: Values) -> Values:
 def _of_the_drive(layout: Layout, part: Part) -> Values:
     """In a drive with several meshes, the backlash is that of the part's own; a planet gets the widest range."""
     known = layout.values
-    values = {key: known[key] for key in _OF_THE_DRIVE if known.get(key) is not None}
+    wanted = *_OF_THE_DRIVE, *(("cup_length", "wall_thickness", "cup_wall") if part.bent else ())
+    values = {key: known[key] for key in wanted if known.get(key) is not None}
     if tolerance := getattr(layout.sheet.keys, "center_distance_tolerance", 0):
         values["center_distance_tolerance"] = tolerance
     meshes = [part.name, *(mate.part.name for _, mate in _meshes(layout, part, None))]

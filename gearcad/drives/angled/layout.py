@@ -85,8 +85,8 @@ def warn_of_undercut(sheet: DataSheet, name: str) -> None:
     sheet.warn("undercut", message)
 
 
-def describe_bevel_teeth(keys: AngledKeys, sheet: DataSheet, form: str) -> None:
+def describe_bevel_teeth(keys: AngledKeys, sheet: DataSheet, form: str, section: str, **values: object) -> None:
     """Enter both gears for their drawings. They are no gear cutting machine's teeth, so these go by points."""
-    section = "outer transverse, of the wheel" if "offset" in type(keys).model_fields else "outer transverse"
+    values = {"module": keys.module, "module_section": section, "pressure_angle": keys.pressure_angle, **values}
     for name in ("pinion", "wheel"):
-        sheet.describe_teeth(name, form, module=keys.module, module_section=section, pressure_angle=keys.pressure_angle)
+        sheet.describe_teeth(name, form, True, **values)

@@ -52,7 +52,8 @@ def lay_out(keys: HypoidKeys, sheet: DataSheet) -> Layout:
 
     cure = "A wider face, a larger spiral_angle or longer teeth raise it."
     sheet.enter_contact_ratio(min(zone.contact_ratio for zone in zones.values()), cure)
-    describe_bevel_teeth(keys, sheet, "Hypoid")
+    asymmetry = sheet.resolved["flank_asymmetry"]
+    describe_bevel_teeth(keys, sheet, "Hypoid", "outer transverse, of the wheel", flank_asymmetry=asymmetry)
     sheet.note("for_milling", "These teeth are for milling or printing. They are no gear cutting machine's settings.")
     return Layout(sheet, in_mesh(keys, sheet, *_bodies(sheet, cones, pinion, wheel)), study=contact_study)
 

@@ -19,7 +19,7 @@ from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.grooves import with_grooves
 from gearcad.parts.parallel import gear_pair, with_errors
 from gearcad.parts.wheels import Blank, CylindricalGear, swept_wheel
-from gearcad.profiles.novikov import LAST_MODULE, ArcRack, Flank, standard_rack
+from gearcad.profiles.novikov import LAST_MODULE, ArcRack, Flank, chordal_sizes, standard_rack
 from gearcad.profiles.rack import hobbed_section
 from gearcad.profiles.section import Section
 
@@ -110,14 +110,11 @@ def _describe_teeth(keys: NovikovKeys, sheet: DataSheet, rack: ArcRack, index: i
     """Enter a gear's basic rack and its chordal sizes for its drawing."""
     module, helix = keys.module, math.radians(keys.helix_angle)
     values: Values = {"module": module, "module_section": "normal", "contact_angle": math.degrees(rack.contact_angle)}
-    values |= {
-        "basic_rack": keys.rack.upper().replace("GBT", "GB/T").replace("-", " ")
-        if isinstance(keys.rack, str)
-        else "own"
-    }
+    standard = keys.rack if isinstance(keys.rack, str) else ""
+    values["basic_rack"] = standard.upper().replace("GBT", "GB/T").replace("-", " ") or "own"
     values |= {"addendum": rack.addendum[index], "dedendum": rack.dedendum[index]}
     arcs = {"convex": (rack.convex_radius, rack.convex_center), "concave": (rack.concave_radius, rack.concave_center)}
-    chords = novikov.chordal_sizes(rack, index, keys.teeth[index], helix, keys.backlash / 2 / module * math.cos(helix))
+    chords = chordal_sizes(rack, index, keys.teeth[index], helix, keys.backlash / 2 / module * math.cos(helix))
     for arc, (thickness, height) in chords.items():
         radius, center = arcs[arc]
         values |= {f"{arc}_radius": module * radius, f"{arc}_center_height": module * center.real}

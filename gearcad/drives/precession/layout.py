@@ -47,9 +47,9 @@ def lay_out(keys: PrecessionKeys, sheet: DataSheet) -> Layout:
     refuse_idle_keys(keys)
     sizes, has_rollers = sizes_of(keys, sheet), keys.central_profile == "rollers"
     teeth, wheel = (_with_rollers if has_rollers else _with_ring)(keys, sheet, sizes)
+    plots = _enter_values(keys, sheet, sizes, teeth)
     tool = {} if has_rollers else _ring_numbers(keys, sheet)
     sheet.describe_teeth("satellite", f"The envelope of the {'rollers' if has_rollers else 'ring'}", True, **tool)
-    plots = _enter_values(keys, sheet, sizes, teeth)
     size_key = "roller_circle_diameter" if has_rollers else "module"
     size = sheet.resolved[size_key]
     kit = Kit(
@@ -128,7 +128,7 @@ def _with_rollers(keys: PrecessionKeys, sheet: DataSheet, sizes: Sizes) -> tuple
 
 def _ring_numbers(keys: PrecessionKeys, sheet: DataSheet) -> Values:
     """The module and the pressure angle, which are also entered for the drawing of the ring."""
-    values = {key: sheet.resolved.get(key, getattr(keys, key)) for key in ("module", "pressure_angle")}
+    values = {"module": sheet.resolved.get("module", keys.module), "pressure_angle": sheet.values["pressure_angle"]}
     sheet.describe_teeth("ring", "Involute", False, module_section="normal", **values)
     return values
 
