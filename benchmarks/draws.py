@@ -225,10 +225,39 @@ def imported(random: Random, strained: bool) -> dict:
     return {"pair": pair, "format": random.choice(["stl", "stl", "3mf", "step"]), "farther": farther}
 
 
+def train(random: Random, strained: bool) -> dict:
+    """Stages, idlers and branches, which lead away from each other unless the design is strained."""
+    module = random.choice(MODULES)
+    keys = {**_form(random, module), "face_width": module * random.choice([4, 8])}
+    keys |= _maybe(random, 0.5, helix_angle=random.choice([-20, 12, 30]))
+    if random.random() < 0.25:
+        keys |= {"ratio": random.choice([0.2, 7.3, 12, 40]), "stages": random.choice([2, 3])}
+        return keys | _maybe(random, 0.4, in_line=True) | _maybe(random, 0.3 * strained, exact_ratio=True)
+    gears = [{"name": "g1", "teeth": random.choice([17, 21, 30])}]
+    for number in range(2, random.randint(3, 5) + 1):
+        last = random.choice(gears) if strained and random.random() < 0.3 else gears[-1]
+        if "meshes_with" in last and random.random() < 0.5:
+            fixed = {"name": f"f{number}", "teeth": random.choice([17, 19, 24]), "fixed_to": last["name"]}
+            gears.append(last := fixed | _maybe(random, 0.5, cluster=True))
+        gear = {"name": f"g{number}", "teeth": random.choice([19, 26, 41, 55]), "meshes_with": last["name"]}
+        gear["direction"] = round(random.uniform(-180, 180) if strained else random.uniform(-20, 20), 1)
+        plain = module * (gear["teeth"] + last["teeth"]) / 2 / math.cos(math.radians(keys.get("helix_angle", 0)))
+        gear |= _maybe(
+            random, 0.3, center_distance=round(plain + module * random.uniform(-strained, 0.3 + strained), 3)
+        )
+        gear |= _maybe(random, 0.2, face_width=6 * module) | _maybe(random, 0.2 * strained, shaft=5 * module)
+        gears.append(gear)
+    if random.random() < 0.4:  # The last gear may be a ring or a rack, on a pinion of its own.
+        gears.append({"name": "pinion", "teeth": 20, "fixed_to": gears[-1]["name"]})
+        end = random.choice([{"internal": True, "teeth": 64}, {"rack": True, "teeth": 15}])
+        gears.append({"name": "end", "meshes_with": "pinion", "direction": random.choice([0, 75]), **end})
+    return keys | {"gears": gears}
+
+
 DRAWS = {
     each.__name__: each
     for each in (
-        *(involute, novikov, harmonic, precession, precession_2kh, planetary),
+        *(involute, train, novikov, harmonic, precession, precession_2kh, planetary),
         *(khv, cycloid, crossed_helical, worm, bevel, hypoid, imported),
     )
 } | CASED_DRAWS

@@ -13,6 +13,7 @@ from gearcad.drives.novikov import Novikov
 from gearcad.drives.planetary import Planetary
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
+from gearcad.drives.train import Train
 from gearcad.drives.worm import Worm
 from gearcad.errors import DesignError
 
@@ -30,6 +31,7 @@ __all__ = [
     "Planetary",
     "Precession",
     "Precession2KH",
+    "Train",
     "Worm",
     "check",
     "export",

@@ -35,11 +35,20 @@ if TYPE_CHECKING:
 Values = dict[str, Any]
 """Entries of a data sheet, by name: numbers, lists of numbers, or words."""
 
+ROW_PREFIXES = ("", "second_", "third_", "fourth_")  # of the values of a part's rows of teeth, from z = 0 up
 POSE_STEPS = 12  # the report lists poses at so many equal steps through the cycle
 
 _MOST_CACHED_FACETS = 500_000  # a larger mesh is not kept in memory, but made again when needed
 _COARSENING_FACTOR = 1.5  # the step by which a tolerance grows until the mesh is small enough
 _EDGES_PER_CUP_LENGTH = 12  # a flexspline's mesh is divided this finely before it is bent
+
+
+def row_values(values: Values, index: int) -> Values:
+    """A part's entries for one row of teeth, without their prefix. The first row has those of the whole part too."""
+    if not index:
+        return {key: value for key, value in values.items() if not key.startswith(ROW_PREFIXES[1:])}
+    prefix = ROW_PREFIXES[index]
+    return {key.removeprefix(prefix): value for key, value in values.items() if key.startswith(prefix)}
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from gearcad.geometry.shape import Corner, Feature, Shape, polyline, tube
 from gearcad.geometry.surface import Circle, ToothSurface
 from gearcad.meshes import as_manifold, circle_segments, triangulate
 from gearcad.meshes.bodies import with_features
-from gearcad.model import Part
+from gearcad.model import Part, Values, row_values
 
 _FINENESS = 1 / 4000  # the chord error, as a share of the part's diameter
 _FACE_SAMPLES = 25
@@ -27,6 +27,7 @@ class Row:
     """A row of teeth in the axial section. Its lines run from v = 0 to v = 1."""
 
     surface: ToothSurface
+    values: Values
     tips: PlanePoints
     roots: PlanePoints
     pitch_line: PlanePoints | None  # its two ends, if the teeth have a reference surface
@@ -46,15 +47,15 @@ class Conventional:
 
     def _row(self, index: int, surface: ToothSurface) -> Row:
         tips, roots = tip_line(surface, _FACE_SAMPLES), root_line(surface, _FACE_SAMPLES)
-        values, is_second = self.part.values, index >= (2 if "groove_width" in self.part.values else 1)
+        values = row_values(self.part.values, index // (2 if "groove_width" in self.part.values else 1))
         pitch_line = None
-        if diameter := values.get("second_reference_diameter" if is_second else "reference_diameter"):
+        if diameter := values.get("reference_diameter"):
             pitch_line = diameter / 2 + 1j * tips[[0, -1]].imag
             if "pitch_angle" in values:  # It runs from the back cone toward the apex, for the face width.
                 angle = np.radians(values["pitch_angle"])
                 heel = diameter / 2 + 1j * (values["mounting_distance"] - diameter / 2 / np.tan(angle))
                 pitch_line = heel + np.array([0, values["face_width"]]) * 1j * np.exp(1j * angle)
-        return Row(surface, tips, roots, pitch_line)
+        return Row(surface, values, tips, roots, pitch_line)
 
     @cached_property
     def tip_lines(self) -> dict[ToothSurface, PlanePoints]:

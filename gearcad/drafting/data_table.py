@@ -42,7 +42,7 @@ _RANGES = {"upper_": "lower_", "greatest_": "least_"}
 def data_tables(part: Part, rows: list[Values], units: Units) -> Iterator[Figure]:
     """`rows` holds the gear data of each row of teeth."""
     for index, values in enumerate(rows):
-        which = "" if len(rows) == 1 else f", {('left', 'right')[index]} row"
+        which = "" if len(rows) == 1 else f", row {index + 1}"
         is_ring = part.tooth_rows[0].internal
         yield from tables(f"Gear data{which}", _gear_rows(values, units, is_ring))
         if grade := values.get("accuracy_class"):

@@ -122,7 +122,7 @@ def _shown_rows(survey: Survey) -> list[Row]:
 
 def _details(survey: Survey, rows: list[Values], units: Units) -> Iterator[Figure]:
     for index, (row, values) in enumerate(zip(_shown_rows(survey), rows, strict=True)):
-        yield from tooth_details(row, values, units, f"{('Left', 'Right')[index]} row" if len(rows) > 1 else "")
+        yield from tooth_details(row, values, units, f"Row {index + 1}" if len(rows) > 1 else "")
 
 
 def material_of(layout: Layout, part: Part) -> str:
@@ -146,9 +146,8 @@ def _notes(job: Job, part: Part, survey: Survey | None, rows: list[Values], poin
     if "rack" in sheet.guesses:
         yield "The basic rack was not read from its standard. Compare the two before cutting."
     if survey and survey.body.rows and (part.shape.features or len(rows) > 1):
-        for row, which in zip(
-            _shown_rows(survey), (" of the left row", " of the right row") if len(rows) > 1 else ("",), strict=True
-        ):
+        for index, row in enumerate(_shown_rows(survey), 1):
+            which = f" of row {index}, counted from the left," if len(rows) > 1 else ""
             yield f"The middle of a tooth{which} is at {_first_tooth(row, survey, job.units)}."
     if survey:
         yield "Z runs to the right in the section. Angles count from +X, at 0°, toward +Y."

@@ -112,13 +112,13 @@ class SectionView:
 
     def _tooth_diameters(self, row: Row, has_fits: bool) -> list[_Diameter]:
         """The blank is turned to the tips. The roots follow from the cutting, and are given in parentheses."""
-        values, tips, found = self.survey.body.part.values, row.tips, []
+        values, tips, found = row.values, row.tips, []
         outermost = (tips.real.min if row.surface.internal else tips.real.max)()
         radii = [outermost]
         if chamfer := values.get("chamfer"):
             corner = complex(in_view((tips[0] + tips[1]) / 2))
-            if not any("ends of the teeth" in remark for *_, remark in self.remarks):
-                remark = f"{self.units.number(chamfer)} × 45°, both ends of the teeth"
+            remark = f"{self.units.number(chamfer)} × 45°, both ends of the {values['teeth']} teeth"
+            if not any(remark == other for *_, other in self.remarks):
                 self.remarks.append(
                     (corner, cmath.rect(1, 0.75 * math.pi * (-1 if row.surface.internal else 1)), remark)
                 )

@@ -21,6 +21,7 @@ from gearcad.drives.novikov import Novikov
 from gearcad.drives.planetary import Planetary
 from gearcad.drives.precession import Precession
 from gearcad.drives.precession_2kh import Precession2KH
+from gearcad.drives.train import Train
 from gearcad.drives.worm import Worm
 from gearcad.errors import DesignError
 from gearcad.keys.rules import nearest, written
@@ -29,6 +30,7 @@ KINDS: dict[str, type[Drive]] = {
     kind.kind: kind
     for kind in (
         Involute,
+        Train,
         Novikov,
         Harmonic,
         Precession,

@@ -2,14 +2,13 @@
 
 from gearcad.drives.layout import Layout
 from gearcad.errors import Change, Infeasible
-from gearcad.keys.load import table_of
-from gearcad.keys.rules import Keys
+from gearcad.keys.load import part_tables, table_of
 from gearcad.stock import fits
 
 
 def enter_bore_fits(layout: Layout) -> None:
-    for table, features in dict(layout.sheet.keys).items():
-        if not isinstance(features, Keys) or not (fit := getattr(features, "bore_fit", None)):
+    for table, features in part_tables(layout.sheet.keys).items():
+        if not (fit := getattr(features, "bore_fit", None)):
             continue
         key = f"{table}.bore_fit"
         without = Change({key: None})

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gearcad.drives.layout import Layout
 from gearcad.errors import Change, Infeasible
-from gearcad.keys.load import LoadKeys, PartKeys, as_material, is_loaded, own_material, table_of
+from gearcad.keys.load import LoadKeys, as_material, is_loaded, own_material, part_tables, table_of
 from gearcad.keys.rules import only_with
 from gearcad.loading.case import LoadCase
 from gearcad.loading.materials import STEEL, Material
@@ -24,7 +24,12 @@ def with_load(layout: Layout) -> Layout:
     if not (torque := keys.input_torque or output_torque):
         return layout
 
-    names = {name for pair in mechanism.pairs if not pair.fit for name in (pair.first, pair.second)}
+    names = {
+        name
+        for pair in mechanism.pairs
+        if not (pair.fit or pair.second in layout.support.idle)
+        for name in (pair.first, pair.second)
+    }
     parts = list(dict.fromkeys(body.part.name for body in mechanism.bodies if body.name in names))
     if unknown := [part for part in parts if part not in layout.materials and not layout.parts[part].bought]:
         sheet.note("steel", f"With no material given, these are taken as steel: {', '.join(unknown)}.")
@@ -106,8 +111,8 @@ def _materials(layout: Layout, keys: LoadKeys) -> dict[str, Material]:
             if keys.material or own_material(keys, name):
                 part.values["material"] = material.name
     tables = {table_of(keys, name) for name in layout.parts}
-    for table, given in dict(keys).items():
-        if isinstance(given, PartKeys) and given.material and table not in tables:
+    for table, given in part_tables(keys).items():
+        if given.material and table not in tables:
             key = f"{table}.material"
             raise Infeasible(key, "belongs to no part of this drive", Change({key: None}), code="idle")
     return materials
@@ -125,9 +130,9 @@ def _refuse_idle_keys(layout: Layout, keys: LoadKeys) -> None:
         raise Infeasible(
             "torque", f"is the output's torque, which {_A_TORQUE} gives too", Change({"torque": None}), code="both"
         )
-    if keys.output_torque and output == "rack":
+    if keys.output_torque and "travel_per_turn" in layout.sheet.values:
         problem = "does not apply to a rack, which takes a force. Give the pinion's torque"
         raise Infeasible("output_torque", problem, Change({"output_torque": None, "input_torque": keys.output_torque}))
     has_load = is_loaded(keys) or own_torque
-    only_with(keys, "input_speed", has_load, _A_TORQUE)
+    only_with(keys, "input_speed", has_load or "input_speed" in layout.sheet.values, _A_TORQUE)
     only_with(keys, "friction", has_load or "efficiency" in layout.sheet.values, _A_TORQUE)

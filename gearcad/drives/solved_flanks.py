@@ -9,9 +9,9 @@ from gearcad.drives.layout import Layout
 from gearcad.errors import Change, Infeasible
 from gearcad.geometry.rounding import significant
 from gearcad.keys.features import InvoluteFeatures
-from gearcad.keys.load import table_of
+from gearcad.keys.load import part_tables, table_of, with_tables
 from gearcad.keys.rules import AUTO, AnyKeys, with_values, written
-from gearcad.model import Values
+from gearcad.model import ROW_PREFIXES, Values
 
 if TYPE_CHECKING:
     from gearcad.loading.modifications import Modification
@@ -28,14 +28,14 @@ Amounts = dict[str, dict[str, float | None]]
 
 def with_solved_flanks(keys: AnyKeys, lay_out: Callable[[AnyKeys], Layout], on_trial: bool) -> Layout:
     """The layout of the keys, with numbers for those that are "auto". A design on trial does without them."""
-    tables = {name: each for name, each in dict(keys).items() if isinstance(each, InvoluteFeatures)}
+    tables = {name: each for name, each in part_tables(keys).items() if isinstance(each, InvoluteFeatures)}
     left_open = {name: [key for key in _KEYS if getattr(each, key) == AUTO] for name, each in tables.items()}
     if not (left_open := {name: found for name, found in left_open.items() if found}):
         return lay_out(keys)
 
     def with_amounts(amounts: Amounts) -> Layout:
         changed = {name: with_values(tables[name], **own) for name, own in amounts.items()}
-        return lay_out(with_values(keys, **changed))
+        return lay_out(with_tables(keys, changed))
 
     unmodified: Amounts = {name: dict.fromkeys(_with_length(found)) for name, found in left_open.items()}
     plain, full_keys = with_amounts(unmodified), [f"{name}.{key}" for name, own in left_open.items() for key in own]
@@ -44,6 +44,12 @@ def with_solved_flanks(keys: AnyKeys, lay_out: Callable[[AnyKeys], Layout], on_t
         torque = Change({"input_torque": significant(3 * plain.mechanism.module**3, 1)})
         problem = 'is solved for a load, so "auto" needs a pair of gears with an input_torque or an output_torque'
         raise Infeasible(full_keys[0], problem, torque, without, code="alone")
+    loaded = {table_of(keys, part) for part in plain.load.materials if "second_gear" not in plain.parts[part].values}
+    if idle := next((name for name in left_open if name not in loaded), None):
+        problem = 'can be "auto" only on a gear that bears the load, and is in no cluster'
+        raise Infeasible(
+            f"{idle}.{left_open[idle][0]}", problem, Change({f"{idle}.{key}": None for key in unmodified[idle]})
+        )
     if on_trial:
         return plain
     layout, amounts = _solved(plain, tables, left_open, with_amounts, full_keys[0])
@@ -114,7 +120,7 @@ def _solved(
 
 def _involute_height(gear: Values) -> float:
     """From the form circle to the tip; or the less of the two, on a stepped planet."""
-    rows = [row for row in ("", "second_") if f"{row}form_diameter" in gear]
+    rows = [row for row in ROW_PREFIXES if f"{row}form_diameter" in gear]
     return min(abs(gear[f"{row}tip_diameter"] - gear[f"{row}form_diameter"]) / 2 for row in rows)
 
 

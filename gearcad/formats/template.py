@@ -10,7 +10,7 @@ from gearcad.keys.casing import CasingKeys, MotorKeys, ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, PlanetFeatures
 from gearcad.keys.load import LoadKeys, MaterialKeys, PartKeys
-from gearcad.keys.rules import Keys, Rule, Table, written
+from gearcad.keys.rules import Keys, Rule, Table, Tables, written
 
 _HELICES: dict[str, Design] = {"helical": {"helix_angle": 15}, "herringbone": {"helix_angle": 30, "herringbone": True}}
 _FEATURES_TEXT = """\
@@ -41,7 +41,11 @@ def new_design(name: str) -> str:
         f'kind = "{kind.kind}"',
     ]
     for key, value in template.items():
-        lines += ["", *_comment(rules[key].doc), f"{key} = {written(value)}"]
+        is_list_of_tables = isinstance(rules[key], Tables)
+        shown = (
+            "\n".join(["[", *(f"  {written(each)}," for each in value), "]"]) if is_list_of_tables else written(value)
+        )
+        lines += ["", *_comment(rules[key].doc), f"{key} = {shown}"]
     lines += ["", "# Optional keys. To use one, remove its # and give your value."]
     tables = []
     for key, rule in rules.items():
@@ -88,6 +92,14 @@ def manual() -> str:
         shared = ReducerKeys.rules()
         own = [key for key, rule in kind.rules().items() if rule != shared.get(key)]
         lines += ["", f'## `kind = "{name}"`', *_table(kind, own)]
+        for key in own:
+            if isinstance(rule := kind.rules()[key], Tables):
+                fields = [each for each in rule.keys.model_fields if each not in PlanetFeatures.model_fields]
+                lines += [
+                    "",
+                    f"In each `[[{key}]]`, besides the [features of a gear](#part-features):",
+                    *_table(rule.keys, fields),
+                ]
         for inner, names in _own_tables(kind).items():
             lines += ["", f"In {' and '.join(f'`[{name}]`' for name in names)}:", *_table(inner, inner.model_fields)]
     lines += ["", "## Part features", "", _FEATURES_TEXT]

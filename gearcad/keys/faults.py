@@ -34,6 +34,13 @@ def key_faults(model: type[Keys], design: Mapping[str, Any], error: ValidationEr
             faults.append(ring)
         elif detail["type"] != "missing":
             problem = f"{written(detail['input'])[:60]} is not allowed; it must be {rules[key].describe()}"
+            if (
+                key == "teeth"
+                and "internal" in rules
+                and isinstance(teeth := detail["input"], list | tuple)
+                and len(teeth) > 2
+            ):
+                problem += '. For three gears or more, use kind = "train"; `gearcad new train` shows one'
             faults.append(Infeasible(key, problem, *_repairs(key, rules[key], detail["input"]), code="rule"))
         elif key not in meant:  # else its misspelling is the one fault
             problem = f"is missing; it must be {rules[key].describe()}"
@@ -48,7 +55,7 @@ def _rules_of(model: type[Keys], design: Mapping[str, Any]) -> dict[str, Rule]:
         if isinstance(rule, Tables) and name in design:
             for number in range(1, len(design[name]) + 1 if isinstance(design[name], list | tuple) else 2):
                 rules[f"{name}.{number}"] = Table("", {}, rule.keys)
-                rules |= {f"{name}.{number}.{key}": inner for key, inner in rule.keys.rules().items()}
+                rules |= {f"{name}.{number}.{key}": inner for key, inner in all_rules(rule.keys).items()}
     return rules
 
 

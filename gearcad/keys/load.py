@@ -1,10 +1,11 @@
 """The keys that put a drive under load, and those that give its materials."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from gearcad.keys.common import DriveKeys
-from gearcad.keys.rules import Choice, Keys, Number, Table
+from gearcad.keys.rules import AnyKeys, Choice, Keys, Number, Table, with_values
 from gearcad.loading.materials import MATERIALS, Material
 
 _OTHER_NAMES = {
@@ -64,6 +65,8 @@ def as_material(given: MaterialKey) -> Material | None:
 
 def table_of(keys: Keys, part: str) -> str | None:
     """The name of the table that describes a part. Both discs share one, and so do planets that are clocked apart."""
+    if listed := keys.listed_tables():
+        return listed.get(part)
     if part == "gear" and getattr(keys, "ring", None):
         return "ring"
     rules = keys.rules()
@@ -73,7 +76,25 @@ def table_of(keys: Keys, part: str) -> str | None:
     )
 
 
+def part_tables(keys: Keys) -> dict[str, PartKeys]:
+    """The tables of parts that a design gives, by their names."""
+    tables = {name: table for name, table in dict(keys).items() if isinstance(table, PartKeys)}
+    for name in keys.listed_tables().values():
+        key, number = name.split(".")
+        tables[name] = getattr(keys, key)[int(number) - 1]
+    return tables
+
+
+def with_tables(keys: AnyKeys, tables: Mapping[str, PartKeys]) -> AnyKeys:
+    """A copy in which some of the `part_tables` are replaced."""
+    for name, table in tables.items():
+        key, _, number = name.partition(".")
+        listed = (table if str(i) == number else each for i, each in enumerate(getattr(keys, key), 1))
+        keys = with_values(keys, **{key: tuple(listed) if number else table})
+    return keys
+
+
 def own_material(keys: Keys, part: str) -> Material | None:
     """The material that a part's table gives."""
-    table = table_of(keys, part)
-    return as_material(getattr(getattr(keys, table), "material", None)) if table else None
+    table = part_tables(keys).get(table_of(keys, part) or "")
+    return as_material(table.material) if table else None

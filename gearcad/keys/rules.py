@@ -226,6 +226,10 @@ class Keys(BaseModel):
         may_be_open = {key for key, field in cls.model_fields.items() if field.default is None}
         return {key: value for key, value in given.items() if value is not None or key not in may_be_open}
 
+    def listed_tables(self) -> Mapping[str, str]:
+        """By part, the tables that stand in a list and not under the part's name, such as "gears.2"."""
+        return {}
+
     @classmethod
     def rules(cls) -> dict[str, Rule]:
         return {key: field.metadata[-1] for key, field in cls.model_fields.items()}

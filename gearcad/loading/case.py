@@ -61,6 +61,7 @@ class Support:
     errors: WheelErrors | None = None
     output_torque: float | None = None  # in N·m, if a key of the kind's own gives it
     cures: tuple[str, str] = ("", "")  # what keeps the load off the tip edges, and off the ends of the face
+    idle: Group = ()  # the bodies that are driven and bear no load; each is the second of its pair
     is_verified: bool = False  # whether results for this kind were compared with another method
 
 

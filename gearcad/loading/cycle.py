@@ -35,6 +35,7 @@ _ROWS_IN_CONTACT, _FEWEST_IN_CONTACT, _STRIPS_IN_CONTACT = 20, 6, 90
 _USUAL_LINE_LOAD = 20.0  # N/mm for each millimeter of module, as a first guess
 _MOST_STEPS = 12
 _TURN_POSES = 12  # in a whole turn of the input, for errors that do not repeat with the teeth
+_OFF_BEAT = 0.37  # of a step, so that an added pose is none of those before
 _REFINEMENTS = 3  # each halves the steps beside the worst poses
 _FLAT = 0.015  # A figure that changes less than this share between two poses needs no pose between them.
 _STRIP_BUDGET = 6000  # for all poses that are added
@@ -149,6 +150,9 @@ class Cycle:
         cycle = self.drivetrain.mechanism.cycle
         self._add(np.linspace(0, cycle, POSE_STEPS + 1))
         self.reported = list(self.poses)
+        for shorter in (each for each in self.drivetrain.cycles if each < 0.99 * cycle):
+            # The poses above may all meet a quicker mesh in the same phase.
+            self._add((np.arange(POSE_STEPS) + _OFF_BEAT) * shorter / POSE_STEPS)
         if self.drivetrain.case.support.errors:
             # The odd share of a cycle gives each pose another phase of the teeth.
             self._add(np.arange(1, _TURN_POSES) * (2 * np.pi + cycle * 7) / _TURN_POSES)

@@ -86,7 +86,15 @@ class Drivetrain:
         assert mechanism.output
         self.mechanism, self.case = mechanism, case
         self.members: list[Member] = []
-        self.meshes = [self._mesh(pairs, flanks_of) for pairs in ToothMeters(mechanism).groups() if not pairs[0].fit]
+        loaded = [
+            pairs
+            for pairs in ToothMeters(mechanism).groups()
+            if not (pairs[0].fit or pairs[0].second in case.support.idle)
+        ]
+        self.meshes = [self._mesh(pairs, flanks_of) for pairs in loaded]
+        self.cycles = sorted(
+            {round(pairs[0].cycle, 12) for pairs in loaded if pairs[0].cycle}
+        )  # where the meshes differ
         self.shafts: Sequence[Shaft] = case.support.shafts or [Shaft((mechanism.output,))]
         output = mechanism.body(mechanism.output)
         self.slides = _slides(output)

@@ -10,29 +10,34 @@ import numpy as np
 
 from gearcad.geometry.shape import Corner, Shape
 from gearcad.geometry.surface import Patch, ToothSurface
-from gearcad.model import Mechanism, Part
+from gearcad.model import ROW_PREFIXES, Mechanism, Part
 
 _RUN_OUT = 0.1  # modules by which the floor of the groove lies behind the root circle
 
 
 def with_grooves(mechanism: Mechanism, width: float | None) -> Mechanism:
-    """The mechanism with a groove of this width in every row of teeth."""
+    """The mechanism with a groove of this width in every part whose teeth are all herringbone teeth."""
     if not width:
         return mechanism
-    parts = {name: _grooved(part, width) if part.tooth_rows else part for name, part in mechanism.parts.items()}
-    bodies = [replace(body, part=parts[body.part.name]) for body in mechanism.bodies]
-    meshes = [
-        replace(pair, tooth_rows=(2 * pair.tooth_rows[0] + half, 2 * pair.tooth_rows[1] + half))
-        for pair in mechanism.pairs
-        if not pair.fit
-        for half in (0, 1)
-    ]
-    return replace(mechanism, bodies=bodies, pairs=[*meshes, *(pair for pair in mechanism.pairs if pair.fit)])
+    grooved = {
+        name: _grooved(part, width)
+        for name, part in mechanism.parts.items()
+        if part.tooth_rows and all(row.turns_back for row in part.tooth_rows)
+    }
+    bodies = [replace(body, part=grooved.get(body.part.name, body.part)) for body in mechanism.bodies]
+    pairs = []
+    for pair in mechanism.pairs:
+        if pair.fit or mechanism.body(pair.first).part.name not in grooved:
+            pairs.append(pair)
+        else:
+            first, second = pair.tooth_rows
+            pairs += [replace(pair, tooth_rows=(2 * first + half, 2 * second + half)) for half in (0, 1)]
+    return replace(mechanism, bodies=bodies, pairs=pairs)
 
 
 def _grooved(part: Part, width: float) -> Part:
     items: list[Corner | ToothSurface] = []
-    values, prefixes = dict(part.values), iter(("", "second_"))
+    values, prefixes = dict(part.values), iter(ROW_PREFIXES)
     for item in (part.tooth_rows[0], *part.shape.blank):
         if isinstance(item, tuple):
             items.append(item)

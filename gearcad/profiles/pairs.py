@@ -130,11 +130,29 @@ def shifts_for_distance(pinion: Gear, mate: Gear, distance: float, shorten: bool
 
 def _sliding_imbalance(pinion: Gear, mate: Gear, t1_t2: float) -> float:
     """Return ρ_1A ρ_1E z₂² - ρ_2A ρ_2E z₁², which is zero when both roots slide equally."""
+    first, second = _sliding_terms(pinion, mate, t1_t2)
+    return first - second
+
+
+def unfitness(pinion: Gear, mate: Gear, distance: float) -> float:
+    """Return how poor the shifts of a mesh are: up to 1 for uneven sliding, and more for each fault of its teeth."""
+    t1_t2 = distance * math.sin(working_pressure_angle(pinion, mate, distance))
+    loss = (
+        0.0 if mate.internal else pinion.reference_radius + pinion.shift + mate.reference_radius + mate.shift - distance
+    )
+    gears = [replace(gear, addendum=gear.addendum - loss) for gear in (pinion, mate)]
+    first, second = _sliding_terms(gears[0], gears[1], t1_t2)
+    faults = sum(not _has_land(gear) or gear.tip_radius <= gear.base_radius for gear in gears)
+    unevenness = (first - second) / (first + second) if first + second else 1.0
+    return unevenness**2 + 2 * (not _tips_clear_fillets(gears[0], gears[1], t1_t2)) + 100 * faults
+
+
+def _sliding_terms(pinion: Gear, mate: Gear, t1_t2: float) -> tuple[float, float]:
     rho_1e = pinion.roll(pinion.tip_radius)
     rho_2a = mate.roll(mate.tip_radius)
     rho_1a = max(mate.outward * (t1_t2 - rho_2a), 0)
     rho_2e = max(t1_t2 - mate.outward * rho_1e, 0)
-    return rho_1a * rho_1e * mate.teeth**2 - rho_2a * rho_2e * pinion.teeth**2
+    return rho_1a * rho_1e * mate.teeth**2, rho_2a * rho_2e * pinion.teeth**2
 
 
 def _nearest_usable_shift(wanted: float, pair: Callable[[float], tuple[Gear, Gear]], t1_t2: float) -> float:

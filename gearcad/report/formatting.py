@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from gearcad.model import ROW_PREFIXES
 from gearcad.report.record import Record
 
 # A value's unit follows from the last word of its name.
 _UNITS = {
-    "°": ("angle", "tilt", "asymmetry"),
+    "°": ("angle", "tilt", "asymmetry", "direction"),
     "mm/s": ("velocity",),
     "m/s²": ("acceleration",),
     "rpm": ("speed",),
@@ -31,6 +32,7 @@ _OWN_UNITS = {
     "torsional_stiffness": "N·m/rad",
     "linear_stiffness": "N/mm",
     "mounting_error": "",
+    **dict.fromkeys(("axis_x", "axis_y", "axial_position"), "mm"),
     **dict.fromkeys(("addendum", "dedendum", "root_radius", "profile_shift", "tip_shortening"), "modules"),
     **dict.fromkeys(("equalizing_shift", "tooth_thinning"), "modules"),
 }
@@ -47,7 +49,7 @@ def label(key: str) -> str:
 
 def unit_of(key: str) -> str:
     """The unit of the value with this name. It is empty for a pure number."""
-    if own_unit := _OWN_UNITS.get(key.removeprefix("second_")):
+    if own_unit := _OWN_UNITS.get(key.partition("_")[2] if key.startswith(ROW_PREFIXES[1:]) else key):
         return own_unit
     for unit, last_words in _UNITS.items():
         if f"_{key}".endswith(tuple(f"_{word}" for word in last_words)):

@@ -7,7 +7,7 @@ import numpy as np
 
 from gearcad.drives.layout import CsvTable, Layout
 from gearcad.geometry.surface import Circle
-from gearcad.model import Body, Part, Values
+from gearcad.model import ROW_PREFIXES, Body, Part, Values, row_values
 
 _TOOTH = (
     *("module", "pressure_angle", "helix_angle", "teeth", "hand", "profile_shift"),
@@ -40,15 +40,13 @@ def gear_data(layout: Layout, part: Part) -> list[Values]:
     """The data of each row of a part's teeth. The two halves of a grooved herringbone are one row."""
     rows = []
     for index, toothing in enumerate(layout.sheet.toothings.get(part.name, [])):
-        own = {key: value for key, value in part.values.items() if not key.startswith("second_")}
-        if index:
-            own = {key.removeprefix("second_"): value for key, value in part.values.items() if key not in own}
-            own |= {"hand": part.values["hand"]} if "hand" in part.values else {}
+        own = row_values(part.values, index)
         own |= {key: own[drawn] for key in _THICKNESS[:2] if (drawn := key.replace("_", "_drawing_")) in own}
         known = toothing.values | own
         values = {key: known[key] for key in (*_TOOTH, *_THICKNESS) if key in known}
         values |= _mounting(layout, part, index) | {"tooth_form": toothing.form} | _lead(layout, part, known)
-        values |= toothing.values | {key: known[key] for key in _FURTHER if key in known}
+        values |= {key: value for key, value in toothing.values.items() if key != "herringbone"}
+        values |= {key: known[key] for key in _FURTHER if key in known}
         values |= {key: value for key, value in own.items() if key.endswith("_tolerance")}
         rows.append(values | _of_the_drive(layout, part))
     return rows
@@ -57,7 +55,7 @@ def gear_data(layout: Layout, part: Part) -> list[Values]:
 def gear_table(layout: Layout) -> CsvTable | None:
     """A row for each quantity and a column for each gear; or None, unless the design gives the teeth tolerances."""
     columns = {
-        f"{name}, second row" if index else name: values | _UNIT_ROWS
+        f"{name}, row {index + 1}" if index else name: values | _UNIT_ROWS
         for name, part in layout.parts.items()
         for index, values in enumerate(gear_data(layout, part))
     }
@@ -65,12 +63,16 @@ def gear_table(layout: Layout) -> CsvTable | None:
     if not {"upper_allowance", "accuracy_class"} & set(given):
         return None
     keys = dict.fromkeys(key for key in (*_TOOTH, *_THICKNESS, "center_distance", *given) if key in given)
-    return ["quantity", *columns], [[key, *(values.get(key, "") for values in columns.values())] for key in keys]
+    return ["quantity", *columns], [[key, *(_cell(values.get(key, "")) for values in columns.values())] for key in keys]
+
+
+def _cell(value: object) -> object:
+    return "; ".join(f"{each:.6f}" for each in value) if isinstance(value, list) else value
 
 
 def _lead(layout: Layout, part: Part, values: Values) -> Values:
     """The lead of a helix is p_z = π d / tan β. The hand of a herringbone is that of its half at z = 0."""
-    form = {"herringbone": "yes"} if getattr(layout.sheet.keys, "herringbone", False) else {}
+    form = {"herringbone": "yes"} if values.get("herringbone", getattr(layout.sheet.keys, "herringbone", False)) else {}
     if "lead_length" in values:
         return {"lead": values["lead_length"]}
     if values.get("helix_angle") and isinstance(part.tooth_rows[0].repeat, Circle):
@@ -107,8 +109,8 @@ def _mounting(layout: Layout, part: Part, row: int) -> Values:
     meshes = list(_meshes(layout, part, row))
     mates: dict[str, str] = {}
     for body, mate in meshes:
-        rows = {i for i in (0, 1) for _, other in _meshes(layout, mate.part, i) if other is body}
-        count = mate.part.values.get("teeth" if 0 in rows else "second_teeth")
+        rows = [i for i in range(len(ROW_PREFIXES)) for _, other in _meshes(layout, mate.part, i) if other is body]
+        count = row_values(mate.part.values, rows[0]).get("teeth") if mate.part.tooth_rows else None
         copies = len({other.name for own, other in meshes if own is body and other.part is mate.part})
         mates[mate.part.name] = f"{mate.part.name}, z = {count}" if count else f"{copies} × {mate.part.name}"
     values: Values = {"mate": "; ".join(mates.values())} if mates else {}

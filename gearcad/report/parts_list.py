@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from gearcad.model import ROW_PREFIXES, row_values
 from gearcad.report.formatting import figure, label, unit_of
 from gearcad.report.overlaps import is_from_user
 from gearcad.report.record import Record
@@ -20,8 +21,16 @@ def in_columns(record: Record) -> dict[str, Record]:
     parts = {name: {key: values[key] for key in values if key not in _OF_FILES} for name, values in parts.items()}
     parts = {name: values for name, values in parts.items() if values}
     if len(parts) > _MOST_COLUMNS:
-        return {name: values for name, values in parts.items() if "teeth" in values}
-    return parts
+        parts = {name: values for name, values in parts.items() if "teeth" in values}
+    return {gear: own for name, values in parts.items() for gear, own in _by_gear(name, values).items()}
+
+
+def _by_gear(name: str, values: Record) -> dict[str, Record]:
+    """Each gear of a train's cluster gets a column, as the other gears do."""
+    if "second_gear" not in values:
+        return {name: values}
+    rows = [row_values(values, index) for index in range(len(ROW_PREFIXES))]
+    return {row.pop("gear"): row | {"part": name} for row in rows if row}
 
 
 def bill_table(record: Record, alone: bool = False) -> tuple[list[str], list[list[object]]]:

@@ -87,9 +87,9 @@ def _mechanism(keys: InvoluteKeys, cutting: GearCutting, widths: list[float]) ->
         return lone_gear(wheels[0], module)
 
     if rack:
-        mechanism = mesh_with_rack(keys, cutting, teeth[0], wheels, rack, distance)
+        mechanism = mesh_with_rack(keys, cutting, teeth[0], wheels, rack, distance, min(widths))
     else:
-        mechanism = mesh_with_gear(keys, cutting, teeth, wheels, distance)
+        mechanism = mesh_with_gear(keys, cutting, teeth, wheels, distance, min(widths))
     if keys.torque:
         add_loads(sheet, keys, teeth, [wheel.part for wheel in wheels])
     pitch_point = np.array([module * cutting.gears[0].reference_radius, 0, max(widths) / 2])

@@ -28,32 +28,44 @@ def mounted_distance(keys: InvoluteKeys, cutting: GearCutting) -> float:
 
 
 def mesh_with_gear(
-    keys: InvoluteKeys, cutting: GearCutting, teeth: list[Tooth], wheels: list[CylindricalGear], distance: float
+    keys: InvoluteKeys,
+    cutting: GearCutting,
+    teeth: list[Tooth],
+    wheels: list[CylindricalGear],
+    distance: float,
+    shared: float,
 ) -> Mechanism:
+    """`shared` is the width over which the two faces meet."""
     (pinion, mate), module = cutting.gears, cutting.module
     angle = pairs.working_pressure_angle(pinion, mate, distance / module)
     cutting.sheet.values["ratio"] = -mate.outward * mate.teeth / pinion.teeth
-    _mesh_values(keys, cutting, wheels, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
+    _mesh_values(keys, cutting, shared, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
     if (mesh := tight_mesh(pinion, mate)) and abs(distance / module - mesh[0]) > 1e-9 and angle:
         # Circular backlash at the working circles: j = 2 a (inv α_w - inv α_w0), with α_w0 that of the tight mesh.
         loose = 2 * distance * mate.outward * (involute(angle) - involute(mesh[1]))
         thinned = keys.backlash * math.cos(pinion.transverse_pressure_angle) / math.cos(angle)
         cutting.sheet.values["mounted_backlash"] = loose + thinned
-    if cutting.gauge(0).allowances:
+    if all(gauge.allowances for gauge in cutting.gauges):
         by_distance = [distance_play(pinion, mate, module, each) for each in _extreme_distances(keys, distance)]
         enter_made_backlash(cutting.sheet, thickness_play(cutting.gears, module, cutting.gauges), by_distance)
     return gear_pair(wheels[0], wheels[1], distance, module)
 
 
 def mesh_with_rack(
-    keys: InvoluteKeys, cutting: GearCutting, pinion: Tooth, wheels: list[CylindricalGear], rack: Gear, distance: float
+    keys: InvoluteKeys,
+    cutting: GearCutting,
+    pinion: Tooth,
+    wheels: list[CylindricalGear],
+    rack: Gear,
+    distance: float,
+    shared: float,
 ) -> Mechanism:
     module, radius = cutting.module, cutting.module * pinion.gear.reference_radius
     form_depth = rack.flank_depth(rack.root_radius or 0)
     ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
     cutting.sheet.values["travel_per_turn"] = 2 * math.pi * radius
-    _mesh_values(keys, cutting, wheels, distance, rack.transverse_pressure_angle, ratio)
-    if cutting.gauge(0).allowances:
+    _mesh_values(keys, cutting, shared, distance, rack.transverse_pressure_angle, ratio)
+    if all(gauge.allowances for gauge in cutting.gauges):
         tight, slope = radius + module * pinion.gear.shift, math.tan(rack.transverse_pressure_angle)
         by_distance = [2 * (each - tight) * slope for each in _extreme_distances(keys, distance)]
         enter_made_backlash(cutting.sheet, thickness_play(cutting.gears, module, cutting.gauges), by_distance)
@@ -65,10 +77,10 @@ def _extreme_distances(keys: InvoluteKeys, distance: float) -> tuple[float, floa
 
 
 def _mesh_values(
-    keys: InvoluteKeys, cutting: GearCutting, wheels: list[CylindricalGear], distance: float, angle: float, ratio: float
+    keys: InvoluteKeys, cutting: GearCutting, shared: float, distance: float, angle: float, ratio: float
 ) -> None:
     """`angle` is the working pressure angle, and `ratio` the transverse contact ratio. ε_β = b sin β / (π m_n)."""
-    width = helix_width(min(wheel.width for wheel in wheels), keys.herringbone, keys.groove)
+    width = helix_width(shared, keys.herringbone, keys.groove)
     overlap = width * abs(math.sin(math.radians(keys.helix_angle))) / (math.pi * cutting.module)
     cutting.sheet.resolved["center_distance"] = distance
     cutting.sheet.values |= {

@@ -52,7 +52,7 @@ def cut_teeth(keys: InvoluteKeys, cutting: GearCutting, distance: float) -> tupl
     if len(teeth) == 2:
         return [cutting.cleared(i, teeth[i], [(teeth[1 - i].gear, distance)]) for i in (0, 1)], None
     if teeth and rack:
-        return _cleared_with_rack(cutting, teeth[0], rack, distance)
+        return cleared_with_rack(cutting, teeth[0], rack, distance)
     if not keys.internal and keys.root_radius is None:
         _note_lone_fillet(cutting, teeth[0].gear if teeth else replace(cutting.gears[0], teeth=RACK_TEETH))
     return teeth, rack
@@ -79,7 +79,7 @@ def _cutter_teeth(keys: InvoluteKeys, cutting: GearCutting) -> int:
     return cutter
 
 
-def _cleared_with_rack(cutting: GearCutting, pinion: Tooth, rack: Gear, distance: float) -> tuple[list[Tooth], Gear]:
+def cleared_with_rack(cutting: GearCutting, pinion: Tooth, rack: Gear, distance: float) -> tuple[list[Tooth], Gear]:
     """A pinion and its rack, with fillets that clear each other's tips."""
     stand_in = replace(rack, teeth=RACK_TEETH)
     distance += stand_in.reference_radius

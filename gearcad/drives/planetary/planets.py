@@ -1,20 +1,19 @@
 """The planets of a stage. A stepped one is two gears in one piece."""
 
 import math
-from dataclasses import replace
 from string import ascii_lowercase
+
+import numpy as np
 
 from gearcad.analysis.planetary import Stage
 from gearcad.drives.planetary.stage import Train
-from gearcad.geometry.arrays import Matrices, rotation, transform, translation
-from gearcad.geometry.shape import Shape
-from gearcad.geometry.surface import Patch
+from gearcad.geometry.arrays import rotation, translation
 from gearcad.keys.features import GEAR_FEATURES
 from gearcad.model import Part
+from gearcad.parts.clusters import cluster
 from gearcad.parts.feature_limits import FeatureLimits
+from gearcad.parts.features import Mounting
 from gearcad.parts.wheels import CylindricalGear
-
-_NECK_RELIEF = 0.1  # modules by which the neck of a stepped planet lies under the smaller root circle
 
 
 def planet_parts(
@@ -53,15 +52,8 @@ def _stepped_planet(
 ) -> Part:
     """Two gears joined by a neck. The upper one begins at the height `start`."""
     bore = lower.part.values["bore"] / 2
-    neck = min(wheel.part.values["root_diameter"] for wheel in (lower, upper)) / 2 - _NECK_RELIEF * module
-    row = upper.part.shape.tooth_rows[0]
     place = translation(z=start) @ rotation(clocking + lower.mid_face_turn - upper.mid_face_turn)
-    second_row = replace(row, patches=[_moved(patch, place) for patch in row.patches])
-    blank = (neck, lower.width), (neck, start), second_row, (bore, start + upper.width), (bore, 0.0)
-    second = {f"second_{key}": value for key, value in upper.part.values.items() if "bore" not in key and key != "hand"}
-    values = lower.part.values | second | {"clocking_angle": math.degrees(clocking)}
-    return Part(name, Shape(lower.part.shape.surface, blank), lower.part.tolerance, values)
-
-
-def _moved(patch: Patch, place: Matrices) -> Patch:
-    return lambda u, v: transform(place, patch(u, v))
+    shape, values = cluster(
+        (lower, upper), (np.eye(4), place), module, Mounting(bore, ((bore, start + upper.width), (bore, 0.0)))
+    )
+    return Part(name, shape, lower.part.tolerance, values | {"clocking_angle": math.degrees(clocking)})
