@@ -118,6 +118,9 @@ def test_a_pair_with_fits_gives_the_shop_its_limits(tmp_path):
 def test_a_design_that_fails_its_check_says_so_on_every_sheet(tmp_path):
     folder, _ = built(Involute(module=2, teeth=(20, 30), face_width=8, profile_shift=0, center_distance=49.5), tmp_path)
     assert ["DO NOT MAKE" in pdf_text(path) for path in folder.glob("*.pdf")] == [True] * 3
+    jamming = Involute(name="j", module=2, teeth=(20, 30), face_width=8, upper_allowance=0.05, lower_allowance=0)
+    text = pdf_text(gearcad.export(jamming, tmp_path, "pdf", check=False) / "j-wheel-drawing.pdf")
+    assert "DO NOT MAKE" in text and "not checked" in text
 
 
 def test_a_flexspline_shows_both_ends_and_names_its_points(tmp_path):
@@ -172,6 +175,15 @@ def test_a_rack_has_its_holes_and_its_heights():
     for size in (box.xlen, box.ylen, box.zlen, 4.5, 3 * box.ylen / 4, box.ylen / 8):
         assert min(abs(each - size) for each in every) < 1e-3
     assert "0.4 × 45°" in words(document)
+
+
+def test_a_long_helical_rack_is_broken_and_shows_its_slanted_ends():
+    table = {"bolt_diameter": 3, "bolt_count": 9}
+    drive = Involute(module=2, teeth=200, face_width=20, helix_angle=-19.5, rack=table)
+    document, box = drawn(drive)["rack"], drive.parts["rack"].mesh().extents
+    assert_legible(document)
+    assert sizes(document, r"\(<>\)")[-1] == approx(box[1], abs=1e-3)
+    assert sizes(document, "8 × .*") == approx([drive.parts["rack"].values["length"] * 8 / 9])
 
 
 def test_a_diametral_pitch_is_drawn_in_inches_unless_the_design_says_otherwise(tmp_path):

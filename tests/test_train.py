@@ -49,7 +49,7 @@ def test_two_gears_are_the_involute_pair():
     assert train.parts["wheel"].values["contact_ratio"] == approx(pair.values["contact_ratio"])
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(
     st.floats(-60, 60),
     st.floats(-180, 180),

@@ -1,6 +1,7 @@
 """The sheet of the assembly: a section with a balloon for each part, and the bill of materials."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 
@@ -16,6 +17,7 @@ from gearcad.drafting.tables import tables
 from gearcad.drafting.units import Label, Units, decimal, degrees
 from gearcad.geometry.arrays import Array, PlanePoints, rotation, xy
 from gearcad.model import Mechanism
+from gearcad.parts.motions import standing
 from gearcad.report.formatting import figure as as_text
 from gearcad.report.sections import axial_cut, points_inside
 
@@ -29,15 +31,26 @@ _Loops = list[tuple[str, list[Array]]]  # for each body, the name of its part an
 
 def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
     layout, mechanism = job.layout, job.layout.mechanism.without_added()
-    section = _Section(mechanism, bodies)
+    places = tables("Axes, and the lower faces", _places(mechanism, job.units)) if layout.unfolded else []
+    if layout.unfolded:
+        unfolded = [replace(body, pose=standing(layout.unfolded[body.name])) for body in mechanism.bodies]
+        mechanism = replace(mechanism, bodies=unfolded)
+    section = _Section(mechanism, bodies, is_unfolded=bool(layout.unfolded))
     rows = [["Item", "Part", "Count", "Buy", "Make of"]]
     for item, (name, part) in enumerate(mechanism.parts.items(), 1):
         count = sum(body.part is part for body in mechanism.bodies)
         material = "" if part.bought else material_of(layout, part) if part.exact else "as in its own file"
         rows.append([str(item), name, str(count), part.bought or "", material])
-    notes = [*job.cautions, "The input angle is 0. Z runs to the right, and +X is up. Teeth are not hatched."]
+    notes = [
+        *job.cautions,
+        "The input angle is 0. Z runs to the right, and +X is up. The teeth of round gears are not hatched.",
+    ]
     if section.lower_angle != np.pi:
         notes.append(f"The lower half is cut at {degrees(section.lower_angle)} from +X, and turned into the plane.")
+    if layout.unfolded:
+        notes.append(
+            "The section runs from axis to axis, and is unfolded into one plane. The table gives the true places."
+        )
     if section.missed:
         notes.append("Parts that the section misses are turned into it, and drawn in broken lines.")
     if mechanism.assembly:
@@ -51,19 +64,26 @@ def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
             views=partial(section.figure, job.units, layout.values.get("center_distance")),
             size=section.high - section.low,
             least_size=min(max(_LEAST_SIZE, _SIZE_PER_PART * len(rows)), _ENOUGH_SIZE),
-            tables=tables("Bill of materials", rows),
+            tables=[*tables("Bill of materials", rows), *places],
             notes=notes,
         )
     )
 
 
+def _places(mechanism: Mechanism, units: Units) -> list[list[str]]:
+    return [
+        ["Part", "x", "y", "z"],
+        *([body.name, *map(units.number, body.matrix(0)[:3, 3])] for body in mechanism.bodies),
+    ]
+
+
 class _Section:
-    def __init__(self, mechanism: Mechanism, bodies: Mapping[str, Conventional]) -> None:
-        self.mechanism = mechanism
+    def __init__(self, mechanism: Mechanism, bodies: Mapping[str, Conventional], is_unfolded: bool) -> None:
+        self.mechanism, self.is_unfolded = mechanism, is_unfolded
         solids = {body.name: bodies[body.part.name] for body in mechanism.bodies}
         tips = {body.name: body.placed(solids[body.name].over_tips, 0.0) for body in mechanism.bodies}
         roots = {body.name: body.placed(solids[body.name].under_roots, 0.0) for body in mechanism.bodies}
-        self.outlines, self.lower_angle = axial_cut(mechanism, tips)
+        self.outlines, self.lower_angle = axial_cut(mechanism, tips, np.pi if is_unfolded else None)
         self.hatched, _ = axial_cut(mechanism, roots, self.lower_angle)
         self.missed: _Loops = []
         for body in mechanism.bodies:
@@ -91,7 +111,7 @@ class _Section:
         for part, loops in self.hatched:
             area = area_of(scale * loop for loop in loops)
             figure.add(*([] if area.is_empty else [Hatch(area, *hatchings.get(part, _BOUGHT_HATCHING))]))
-        toothed = [(part, loops) for part, loops in self.hatched if "teeth" in parts[part].values]
+        toothed = [(part, loops) for part, loops in self.hatched if "reference_diameter" in parts[part].values]
         for own, pen in ((self.outlines + toothed, Pen.OUTLINE), (self.missed, Pen.PHANTOM)):
             for _, loops in own:
                 border = shapely.simplify(area_of(scale * loop for loop in loops).boundary, 0.01)
@@ -108,6 +128,8 @@ class _Section:
         points = scale * self.points
         low, high = extent(figure.marks)
         for way, place, away in ((1, 1j * (low.imag - FIRST_GAP), -1j), (1j, scale * self.high.real + FIRST_GAP, 1)):
+            if self.is_unfolded and way == 1j:
+                continue
             along = (points / way).real
             ends = complex(points[along.argmin()]), complex(points[along.argmax()])
             size = float(np.ptp(along)) / scale  # It is taken from the meshes, so it is rounded.

@@ -38,10 +38,10 @@ class Row:
 
 
 class Conventional:
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, with_teeth: bool = False) -> None:
         self.part = part
         # A cam is held as a row of teeth too, but is drawn as it is. So is a rack.
-        surfaces = part.shape.tooth_rows if "teeth" in part.values and part.exact else []
+        surfaces = part.shape.tooth_rows if "teeth" in part.values and part.exact and not with_teeth else []
         surfaces = [each for each in surfaces if isinstance(each.repeat, Circle)]
         self.rows = [self._row(index, surface) for index, surface in enumerate(surfaces)]
 

@@ -89,7 +89,7 @@ class Describer:
             if feature.adds:
                 cut.words.append(f"{size}, {number(high - low)} long, beginning {self._from_left(low)}")
             elif cut.words:
-                cut.words.append(f"counterbore {size}, {number(high - low)} deep")
+                cut.words.append(f"counterbore {size}, its floor {self._from_left(low if cut.side > 0 else high)}")
             else:
                 cut.words.append(f"{size}, {number(high - low)} deep" if floor else f"{size} through")
         cut.words[0] = f"{len(centers)} × " * (len(centers) > 1) + "pin " * feature.adds + cut.words[0]
@@ -125,7 +125,7 @@ class Describer:
                 sizes = [f"Ø{number(2 * point.real)} at {at}" for point, at in zip((near, far), distances, strict=True)]
                 cut.words.append(f"cone {sizes[0]} to {sizes[1]}")
             elif len(turning.walls) == len(rounds):
-                cut.words += [words] if (words := f"{self._size(wall)} through") not in cut.words else []
+                cut.words += [words] if (words := f"{self._size(wall)} through one side") not in cut.words else []
             else:
                 cut.words.append(f"{self._size(wall)} from {distances[0]} to {distances[1]}")
         name = f"tapped {feature.thread}" if feature.thread else feature.name or ("pin" if feature.adds else "hole")
@@ -152,7 +152,7 @@ class Describer:
         assert isinstance(block, Prism)
         ends = np.array([[-tool.corners[0][0], 0, 0], [block.outline[0].real, 0, 0]])
         first, last = xy(transform(feature.matrix, ends)).tolist()
-        return Cut([last], sizes=[(first, last, self.units.label(abs(last - first), after=self._more(0.1)))])
+        return Cut([last], sizes=[(first, last, self.units.label(abs(last - first), fit=self._fit("H9")))])
 
     def _more(self, amount: float) -> str:
         return f" ({self.units.limits(0, amount)})" if self.has_fits else ""

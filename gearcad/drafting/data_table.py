@@ -14,7 +14,7 @@ _HEAD = (
     *("hand", "lead", "profile_shift", "reference_diameter", "base_diameter", "form_diameter"),
 )
 _MEASURED = ("thickness_fit", "allowance", "span", "over_pins", "chordal_thickness", "chordal_height")
-_TAIL = ("mate", "center_distance", "backlash")
+_TAIL = ("mate", "center_distance", "backlash", "normal_backlash")
 # These are shown in another row, or in a view.
 _ELSEWHERE = (
     *("module_section", "herringbone", "span_teeth", "measuring_pin", "center_distance_tolerance", "accuracy_class"),
@@ -28,6 +28,9 @@ _LABELS = {
     "tip_relief": "Tip relief, at the tip",
     "tip_relief_length": "Tip relief, radial length",
     "crowning": "Crowning, at each end",
+    "pitch": "Pitch, along the rack",
+    "cutter_teeth": "Teeth of the shaper cutter",
+    "wheel_cone_distance": "Cone distance of the wheel",
     "thickness_fit": "Thickness fit, DIN 3967",
     "mounting_distance": "Apex, from the back face",
     "back_to_crossing_distance": "Axis of the mate, from the back face",
@@ -68,6 +71,7 @@ def _gear_rows(values: Values, units: Units, is_ring: bool) -> list[list[str]]:
                 name = key.removeprefix(upper)
                 cells[name] = f"{cells.pop(lower + name)} to {cells.pop(key)}"
     labels = {key: _LABELS.get(key, label(key)) for key in (*cells, "basic_rack")} | _own_labels(values, units, is_ring)
+    cells["tooth_form"] += ", internal" * is_ring
     if "addendum" in values:
         parts = (("ha", "addendum"), ("hf", "dedendum"), ("ρf", "root_radius"))
         rack = ", ".join(f"{symbol} {decimal(values[key], 3)}" for symbol, key in parts if key in values)

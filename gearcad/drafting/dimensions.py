@@ -160,7 +160,7 @@ def _free_knee(
         cost = area + _LEADER_COST * abs(knees - starts)
         # A leader should cross no dimension either, but may have to.
         crossings = claimed.query(shapely.linestrings(pairs(np.stack([starts, knees], axis=1))), "intersects")[0]
-        cost += 25 * _LEADER_COST * np.bincount(crossings, minlength=len(cost))
+        cost += 80 * _LEADER_COST * np.bincount(crossings, minlength=len(cost))
         cost[extension_lines.query(boxes, "intersects")[0]] += 60 * _LEADER_COST
         cost[claimed.query(boxes, "intersects")[0]] = np.inf
         cost[shapely.intersects(keep_out, boxes)] = np.inf

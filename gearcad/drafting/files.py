@@ -36,7 +36,7 @@ def drawing_files(
             "the PDF shows a box in place of each. Install a font for that script, such as one of the Noto fonts."
         )
         warnings.append(Notice("missing_font", message))
-    for name, sheet in sheets(layout, _units(layout, notes), _cautions(record)):
+    for name, sheet in sheets(layout, _units(layout, notes), _cautions(layout, record)):
         yield OutputFile(name, "pdf", pdf(sheet), DRAWING)
         yield OutputFile(name, "dxf", dxf(sheet), DRAWING)
         if name in parts and _goes_by_points(layout, parts[name]) and not has_points:
@@ -61,7 +61,13 @@ def sheets(layout: Layout, units: Units, cautions: list[str]) -> Iterator[tuple[
             for body in mechanism.bodies
             if body.part.bent and not body.bend
         }
-        yield ASSEMBLY, assembly_sheet(job, bodies | bent)
+        # Lobes are drawn as they are, since the surface of their tips would run through the pins.
+        lobed = {
+            name: Conventional(part, with_teeth=True)
+            for name, part in made.items()
+            if "reference_diameter" not in part.values and part.tooth_rows
+        }
+        yield ASSEMBLY, assembly_sheet(job, bodies | lobed | bent)
 
 
 def _is_rack(part: Part) -> bool:
@@ -85,10 +91,11 @@ def _units(layout: Layout, notes: list[Notice]) -> Units:
     return Units(keys.drawing_units == "inch")
 
 
-def _cautions(record: Record) -> list[str]:
-    """A sheet leaves the report behind, so it must itself say if the drive failed its check."""
-    return (
-        [f'DO NOT MAKE: this design failed its check, with the verdict "{record["check"]["verdict"]}".']
-        if exit_code(record)
-        else []
-    )
+def _cautions(layout: Layout, record: Record) -> list[str]:
+    """A sheet leaves the report behind, so it must itself say if the drive failed its check, or had none."""
+    cautions = [f"DO NOT MAKE. {each['message']}" for each in record["warnings"] if each["code"] == "allowance_jams"]
+    if exit_code(record):
+        cautions.append(f'DO NOT MAKE. This design failed its check, with the verdict "{record["check"]["verdict"]}".')
+    if layout.mechanism.checked_pairs and not record.get("check"):
+        cautions.append("This design was not checked for interference.")
+    return cautions

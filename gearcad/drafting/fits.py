@@ -45,6 +45,12 @@ def chosen_fits(mechanism: Mechanism, surveys: Mapping[str, Survey], play: float
         fits |= {
             wall: fit for wall, fit in _own_fits(survey) if wall not in fits or "bore_fit" in survey.body.part.values
         }
+        for turning in survey.turnings:  # A bearing must pass over the land beside a groove, to reach its seat.
+            seats = {(round(wall.radius, 6), wall.is_hollow) for wall in turning.walls if wall in fits}
+            lands = [
+                wall for wall in turning.walls if wall.is_cylinder and (round(wall.radius, 6), wall.is_hollow) in seats
+            ]
+            fits = {wall: "H7" if wall.is_hollow else "h6" for wall in lands} | fits
     return fits
 
 
@@ -61,6 +67,8 @@ def _own_fits(survey: Survey) -> Iterator[tuple[Wall, str]]:
             ]
             if wall.is_hollow and "bore" in sizes and not is_seat:
                 yield wall, part.values.get("bore_fit", "H11" if "spline" in part.values else "H7")
+            elif wall.is_hollow and "pilot_diameter" in sizes:
+                yield wall, "H8"
             elif not wall.is_hollow and "stub_diameter" in sizes:
                 yield wall, "k6"
             elif is_seat or (not wall.is_hollow and "shaft_diameter" in sizes):

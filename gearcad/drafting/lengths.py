@@ -48,8 +48,12 @@ class Levels:
     def add(self, z: float, *places: float) -> None:
         self.places.setdefault(_level(z), []).extend(places)
 
+    def _on_the_part(self) -> list[float]:
+        """The levels from left to right. The point in which two axes cross may lie outside the part."""
+        return [z for z in sorted(self.places) if self.survey.low - 0.01 < z < self.survey.high + 0.01]
+
     def _own_lengths(self) -> list[tuple[float, float]]:
-        levels, rows = sorted(self.places), self.survey.body.rows
+        levels, rows = self._on_the_part(), self.survey.body.rows
         lengths = [(levels[0], levels[-1])]
         halves = 2 if "groove_width" in self.survey.body.part.values else 1
         for first, last in zip(rows[::halves], rows[halves - 1 :: halves], strict=True):
@@ -70,9 +74,11 @@ class Levels:
 
     def dimension(self, figure: Figure, units: Units, scale: float, bottom: float, top: float) -> None:
         """`bottom` and `top` bound the section on paper."""
-        fixed, levels = UnionFind(), sorted(self.places)
+        fixed, levels = UnionFind(), self._on_the_part()
         left, right = levels[0], levels[-1]
-        from_ends = [(left, z) if z - left <= right - z else (z, right) for z in levels[1:-1]]
+        from_ends = [
+            (min(z, end), max(z, end)) for z in self.places for end in [left if z - left <= right - z else right]
+        ]
         from_ends.sort(key=lambda ends: ends[1] - ends[0])
         for lengths, side, edge in ((self._own_lengths(), 1, top), (from_ends, -1, bottom)):
             needed = []

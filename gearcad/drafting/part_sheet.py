@@ -1,6 +1,7 @@
 """The sheet of one part."""
 
 import cmath
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +14,7 @@ from gearcad.drafting.cuts import Cut, Describer
 from gearcad.drafting.data_table import data_tables
 from gearcad.drafting.end_view import EndView
 from gearcad.drafting.paper import Figure, extent
-from gearcad.drafting.rack_views import rack_views
+from gearcad.drafting.rack_views import rack_views, shown_length
 from gearcad.drafting.section_view import SectionView
 from gearcad.drafting.sheet import Contents, Sheet, arranged
 from gearcad.drafting.survey import SAME, Survey, Wall
@@ -21,6 +22,7 @@ from gearcad.drafting.tooth_view import enlarged_teeth, tooth_details
 from gearcad.drafting.units import Units, decimal, degrees
 from gearcad.drives.layout import Layout
 from gearcad.geometry.arrays import unwrapped_angles, xy
+from gearcad.geometry.rounding import significant
 from gearcad.loading.materials import STEEL
 from gearcad.model import Part, Values
 from gearcad.report.gear_data import gear_data
@@ -28,6 +30,7 @@ from gearcad.report.gear_data import gear_data
 _VIEW_GAP = 8.0
 _LEAST_SIZE, _SIZE_PER_DIAMETER, _ENOUGH_SIZE = 44.0, 6.0, 130.0  # on paper: a part with many steps is drawn larger
 _LEAST_RACK_HEIGHT = 15.0
+_FLANK_ERROR = 0.03  # modules that both flanks together may lose; or the clearance of lobes, if that is less
 _ROUGH = 8  # times the chord error of a part, for a mass that rests on a guess anyway
 _POUND = 0.45359237  # kg
 
@@ -60,7 +63,7 @@ def part_sheet(job: Job, part: Part, survey: Survey | None, point_file: str | No
         notes=[*job.cautions, *_notes(job, part, survey, rows, point_file)],
     )
     if survey is None:
-        size = complex(part.values["length"] + part.values["face_width"], part.values["height"])
+        size = complex(shown_length(part) + part.values["face_width"], part.values["height"])
         least_size = min(_LEAST_RACK_HEIGHT * size.real / size.imag, 2 * _ENOUGH_SIZE)
         teeth = enlarged_teeth(part.tooth_rows[0], 0.5, units, "Teeth", rows[0])
         return arranged(
@@ -142,7 +145,11 @@ def _notes(job: Job, part: Part, survey: Survey | None, rows: list[Values], poin
     number, sheet = job.units.number, job.layout.sheet
     if point_file:
         origin = "" if not survey or abs(survey.low) < SAME else f" The left face is at z = {decimal(survey.low, 4)}."
-        yield f"The flanks are given by the points in {point_file}, in mm, and by the STEP file.{origin}"
+        yield f"The flanks are given by the points in {point_file}, in mm.{origin}"
+        limit = significant(
+            min(_FLANK_ERROR * part.tooth_rows[0].module, job.layout.values.get("clearance") or math.inf) / 2, 1
+        )
+        yield f"The points include all play. A flank may lie up to {number(limit, 1)} inside them, and never outside."
     if "rack" in sheet.guesses:
         yield "The basic rack was not read from its standard. Compare the two before cutting."
     if survey and survey.body.rows and (part.shape.features or len(rows) > 1):
@@ -155,13 +162,13 @@ def _notes(job: Job, part: Part, survey: Survey | None, rows: list[Values], poin
         lacks = [
             words
             for key, words in (("accuracy_class", "accuracy class"), ("upper_allowance", "thickness limits"))
-            if key not in rows[0]
+            if key not in rows[0] and (survey or key != "accuracy_class")
         ]
         if lacks:
             yield f"The design gives no {' and no '.join(lacks)}. Agree on that before cutting."
     if not job.has_fits:
         yield f"Seats and holes include {number(sheet.play)} of play, so they have no fits."
-    elif survey and any(wall in job.fits for turning in survey.turnings for wall in turning.walls):
+    elif survey:
         given = "The bore's fit is the design's. Other fits" if "bore_fit" in part.values else "The fits"
         yield f"{given} are usual ones, to ISO 286: check them for the duty. Turn diameters with a fit in one setting."
 
@@ -180,6 +187,7 @@ def _first_tooth(row: Row, survey: Survey, units: Units) -> str:
     angles = unwrapped_angles(xy(points))
     middle = float(np.mean(angles[crossings] + share * (angles[crossings + 1] - angles[crossings])))
     count = surface.repeat.count
-    angle = round(cmath.phase(cmath.rect(1, middle * count)), 4) % (2 * np.pi) / count
+    phase = cmath.phase(cmath.rect(1, middle * count))
+    angle = 0.0 if abs(phase) < 0.002 else phase % (2 * np.pi) / count
     where = "at mid-face" if row.is_conical else units.from_left(points[0, 2] - survey.low)
     return f"{degrees(angle)}, {where}"

@@ -126,11 +126,9 @@ class SectionView:
             radii += [tips[0].real, tips[-1].real, *([tips.real.min()] if "throat_diameter" in values else [])]
         for radius in {round(each, 5): each for each in radii}.values():
             heights = tips.imag[abs(tips.real - radius) < 1e-5]
-            fit = (
-                tip_fit(2 * radius, row.surface.module, row.surface.internal)
-                if has_fits and abs(radius - outermost) < 1e-5
-                else None
-            )
+            # Of a bevel gear's tips, only the crown is turned to a size. The tip of a lobe is part of its flank.
+            is_turned = "reference_diameter" in values and (abs(radius - outermost) < 1e-5 or not row.is_conical)
+            fit = tip_fit(2 * radius, row.surface.module, row.surface.internal) if has_fits and is_turned else None
             found.append(_Diameter(radius, heights.min(), heights.max(), self.units.diameter(radius, fit)))
         if np.ptp(row.roots.real) < SAME:
             radius = row.roots[0].real
@@ -231,7 +229,11 @@ class SectionView:
                 linear(
                     figure, ends, axis, label, outward(first, 1j * axis), 1 if sense * (height - crossing) > 0 else -1
                 )
-        words = f"The axes cross here at {degrees(abs(cmath.phase(axis)))}"
+        figure.add(_center_line(np.array([origin, pivot]) if abs(pivot - origin) > 1 else pivot + axis * np.arange(2)))
+        figure.add(
+            line(pivot - 2, scale * np.clip(pivot.real / scale, self.survey.low, self.survey.high) + 2, pen=Pen.CENTER)
+        )
+        words = f"The axes cross here at {degrees(abs(cmath.phase(axis)))}" + " ±0.01°" * bool(self.fits)
         if not any(words == remark for *_, remark in self.remarks):
             self.remarks.append((pivot / scale, cmath.rect(1, 1.0), words))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from gearcad.clearance.result import CheckResult, Study, Verdict
-from gearcad.geometry.arrays import Array
+from gearcad.geometry.arrays import Array, Matrices
 from gearcad.keys.advice import Design
 from gearcad.keys.rules import Keys, Table
 from gearcad.loading.case import LoadCase, Support
@@ -53,6 +53,8 @@ class Layout:
     left_out: str = ""  # what a reducer with no casing lacks, to be a whole machine
     support: Support = field(default_factory=Support)  # how the meshing bodies are held under load
     materials: Mapping[str, Material] = field(default_factory=dict)  # by part, as far as the design gives them
+    # For a drive whose axes lie in no one plane: the places (4, 4) of its bodies, once that is unfolded along +X.
+    unfolded: Mapping[str, Matrices] = field(default_factory=dict)
     load: LoadCase | None = None
     loaded_study: Callable[[Cycle], Study] = lambda cycle: Study()  # what the kind measures under load
 

@@ -49,7 +49,7 @@ class BoreFitRule(Rule):
         return 'D, E, F, G, H or JS with a grade from 5 to 11, or K, M, N or P with one from 6 to 8, such as "H7"'
 
     def repairs(self, value: Any) -> list[Any]:
-        return [nearest(str(value).upper(), BORE_FITS) or self.example]
+        return [fit if (fit := str(value).strip().upper()) in BORE_FITS else self.example]
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class SplineRule(Rule):
         numbers = re.findall(r"\d{1,4}(?:\.\d+)?", str(value).replace("5480", ""))
         if len(numbers) > 3 and numbers[2] == "30":  # the pressure angle
             del numbers[2]
-        return ["x".join(numbers[:3])] if len(numbers) >= 3 else []
+        return ["x".join(numbers[:3])] if len(numbers) >= 3 and all(map(float, numbers)) else [self.example]
 
 
 ACCURACY_CLASS = Number(

@@ -145,7 +145,7 @@ def _tooth_surface(section: Section, twist: float, turn: Law, blank: Blank, limi
             "chamfer",
             chamfer,
             0.002 * module,
-            min(depths[-1] - 0.05 * module, 0.45 * width),
+            min(depths[-1] - 0.05 * module, 0.45 * width, 0.9 * blank.helix_width),
             "the root or the other end",
         )
         # The faces are split wherever the chamfer passes from one piece of the profile to the next.

@@ -48,7 +48,10 @@ def gear_data(layout: Layout, part: Part) -> list[Values]:
         values |= {key: value for key, value in toothing.values.items() if key != "herringbone"}
         values |= {key: known[key] for key in _FURTHER if key in known}
         values |= {key: value for key, value in own.items() if key.endswith("_tolerance")}
-        rows.append(values | _of_the_drive(layout, part))
+        shared = _of_the_drive(layout, part)
+        if any(key.endswith("backlash") for key in toothing.values):
+            shared = {key: value for key, value in shared.items() if not key.endswith("backlash")}
+        rows.append(values | shared)
     return rows
 
 
@@ -85,6 +88,8 @@ def _of_the_drive(layout: Layout, part: Part) -> Values:
     known = layout.values
     wanted = *_OF_THE_DRIVE, *(("cup_length", "wall_thickness", "cup_wall") if part.bent else ())
     values = {key: known[key] for key in wanted if known.get(key) is not None}
+    if "offset" in values and "cone_distance" in values:  # The two gears of a hypoid pair have different ones.
+        values["wheel_cone_distance"] = values.pop("cone_distance")
     if tolerance := getattr(layout.sheet.keys, "center_distance_tolerance", 0):
         values["center_distance_tolerance"] = tolerance
     meshes = [part.name, *(mate.part.name for _, mate in _meshes(layout, part, None))]

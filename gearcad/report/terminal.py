@@ -34,6 +34,8 @@ _RESULT_COLORS = {
     "failed": "red",
 }
 
+_LABEL_AND_UNIT, _COLUMN = 34, 11  # the usual widths in a table of values, in letters
+
 
 def say(console: Console, lead: str, text: str = "", style: str = "bold") -> None:
     """Print `lead` in a style, then `text`. The line is not wrapped, so paths in it can be copied."""
@@ -134,7 +136,10 @@ def _printable(text: str) -> str:
 
 def _show_values(console: Console, columns: dict[str, Record], guesses: dict[str, str]) -> None:
     """Print a table with a row for each value, a column for each named set, and the units last."""
-    show_columns(console, ["", *columns, ""], value_rows(columns, guesses))
+    names, most = list(columns), max((console.width - _LABEL_AND_UNIT) // _COLUMN, 3)
+    for start in range(0, len(names), most):  # More columns than fit the terminal go on in a further table.
+        some = {name: columns[name] for name in names[start : start + most]}
+        show_columns(console, ["", *some, ""], value_rows(some, guesses))
 
 
 @contextmanager

@@ -58,10 +58,21 @@ def lay_out(keys: CrossedHelicalKeys, sheet: DataSheet) -> Layout:
         sheet.values["backlash"] = sum(by_thickness) / 2
         apart = 2 * (distance - module * mesh.center_distance) * math.tan(gears[1].pressure_angle)
         enter_made_backlash(sheet, by_thickness, [apart / math.cos(gears[1].helix_angle)])
+    _describe_backlash(sheet, gears, module)
     ratio = crossed.contact_ratio(teeth, [width / module for width in widths], mesh, distance / module)
     sheet.enter_contact_ratio(ratio, "Longer teeth, less undercut or wider faces raise it.")
     mechanism = in_mesh(keys, sheet, *_bodies(pinion, wheel, distance, mesh.shaft_angle))
     return Layout(sheet, mechanism, study=contact_study, support=Support(cures=INVOLUTE_CURES))
+
+
+def _describe_backlash(sheet: DataSheet, gears: Sequence[Gear], module: float) -> None:
+    """The two gears have different transverse backlash, so their drawings give the normal one."""
+    normal = {"normal_backlash": module * sum(gear.thinning * math.cos(gear.helix_angle) for gear in gears)}
+    for end in ("least", "greatest"):
+        if (transverse := sheet.values.get(f"{end}_backlash")) is not None:
+            normal[f"{end}_normal_backlash"] = transverse * math.cos(gears[1].helix_angle)
+    for name in _NAMES:
+        sheet.toothings[name][0].values.update(normal)
 
 
 def _shifts(keys: CrossedHelicalKeys, sheet: DataSheet) -> list[float]:

@@ -15,6 +15,7 @@ from gearcad.drives.train.pieces import gear_body, rows_of, shaft_bodies
 from gearcad.drives.train.ratio import TOLERANCE, with_gears
 from gearcad.drives.train.shifts import Gears, tight_distance, with_shifts
 from gearcad.errors import Change, Infeasible
+from gearcad.geometry.arrays import Matrices, rotation, translation
 from gearcad.keys.per_gear import resolved
 from gearcad.keys.rules import only_with, written
 from gearcad.loading.case import INVOLUTE_CURES, Shaft, Support
@@ -41,7 +42,8 @@ def lay_out(keys: TrainKeys, sheet: DataSheet) -> Layout:
         cuts[member].wheel.part.values.update(_values(keys, member, cuts, mounted, path))
         _describe_meshes(sheet, member, mounted)
     mechanism = with_grooves(_mechanism(sheet, cuts, mounted, module), keys.groove)
-    return Layout(sheet, mechanism, partial(_advice, members), support=_support(keys, members, path))
+    support, unfolded = _support(keys, members, path), _unfolded(mechanism, distances, members)
+    return Layout(sheet, mechanism, partial(_advice, members), support=support, unfolded=unfolded)
 
 
 def _geometry(
@@ -164,6 +166,25 @@ def _mechanism(
         cases=[case for each in mounted.values() for case in each.cases],
         travel=(max(first for first, _ in travels), min(last for _, last in travels)) if travels else None,
     )
+
+
+def _unfolded(mechanism: Mechanism, distances: Mapping[Member, float], members: list[Member]) -> dict[str, Matrices]:
+    """Each mesh leads on the way that its branch has begun. A gear's second mate goes on its other side."""
+    heights, senses = {members[0]: 0.0}, {members[0]: 1}
+    for member in members[1:]:
+        before = member.mate or member.carrier
+        assert before
+        senses[member] = senses[before] * (-1) ** (before.driven.index(member) if member.mate else 0)
+        heights[member] = heights[before] + senses[member] * distances.get(member, 0.0)
+    places = {}
+    for member in members:
+        for body in (body for body in mechanism.bodies if body.name in (member.name, f"{member.name}_shaft")):
+            facing_back = rotation(math.pi * (bool(member.keys.rack) and senses[member] > 0))
+            along = -body.part.values["length"] / 2 if member.keys.rack else 0.0
+            places[body.name] = (
+                translation(heights[member], z=body.matrix(0)[2, 3]) @ facing_back @ translation(y=along)
+            )
+    return places
 
 
 def _support(keys: TrainKeys, members: list[Member], path: list[Member]) -> Support:
