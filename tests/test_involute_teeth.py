@@ -188,6 +188,7 @@ def test_no_key_is_accepted_and_ignored(key):
 
 def test_every_key_is_tried():
     tried_elsewhere = {"name", "diametral_pitch", "rack", "wheel", "gear", "ratio", "density", "misalignment"}
+    tried_elsewhere |= {"thickness_fit", "accuracy_class", "groove", "kerf", "drawing_units", "rating"}
     tried_elsewhere |= {
         "center_distance_tolerance",
         "span_teeth",

@@ -32,6 +32,7 @@ from gearcad.cli.inputs import (
     read_rows,
 )
 from gearcad.cli.optimize import optimize
+from gearcad.cli.size import size
 from gearcad.drives import KINDS
 from gearcad.errors import REFUSED
 from gearcad.formats.geometry_files import FORMATS, chosen_formats
@@ -174,6 +175,7 @@ def new(
 app.command()(compare)
 app.command()(identify)
 app.command()(optimize)
+app.command()(size)
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from gearcad.drives.exemptions import with_exemptions
 from gearcad.drives.layout import Layout
 from gearcad.drives.load_case import with_load
 from gearcad.drives.own_bodies import with_own_bodies
+from gearcad.drives.ratings import with_rating
 from gearcad.drives.solved_flanks import with_solved_flanks
 from gearcad.errors import DesignError, Infeasible, Vary
 from gearcad.geometry.crossings import self_crossing
@@ -62,6 +63,11 @@ class Drive(DriveKeys):
     def notes(self) -> list[Notice]:
         """What was chosen or adjusted where the design left it open."""
         return list(self._layout.sheet.notes)
+
+    @property
+    def ratings(self) -> list[Values]:
+        """The factors, stresses and safeties of ISO 6336 for each mesh, if the design has a `rating`."""
+        return [dict(each) for each in self._layout.rating]
 
     @property
     def design(self) -> Design:
@@ -116,6 +122,7 @@ class Drive(DriveKeys):
             for part in layout.parts.values():
                 _guard(part, layout.mechanism.module)
             enter_bore_fits(layout)
+            layout = with_rating(layout)
             self.__dict__["_layout"] = with_exemptions(with_own_bodies(layout))
         except ValidationError as error:
             return key_faults(type(self), keys, error)

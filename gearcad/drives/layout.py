@@ -56,6 +56,7 @@ class Layout:
     # For a drive whose axes lie in no one plane: the places (4, 4) of its bodies, once that is unfolded along +X.
     unfolded: Mapping[str, Matrices] = field(default_factory=dict)
     load: LoadCase | None = None
+    rating: Sequence[Values] = ()  # for each mesh, if the design asks for one
     loaded_study: Callable[[Cycle], Study] = lambda cycle: Study()  # what the kind measures under load
 
     @property

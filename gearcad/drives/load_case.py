@@ -7,7 +7,7 @@ from gearcad.errors import Change, Infeasible
 from gearcad.keys.load import LoadKeys, as_material, is_loaded, own_material, part_tables, table_of
 from gearcad.keys.rules import only_with
 from gearcad.loading.case import LoadCase
-from gearcad.loading.materials import STEEL, Material
+from gearcad.loading.materials import BY_TREATMENT, STEEL, Material
 from gearcad.parts.data_sheet import DataSheet
 
 _THIN_RIM = 1.2  # tooth depths; under it, ISO 6336-3 raises the root stress by its rim factor Y_B
@@ -94,6 +94,9 @@ def with_constants(material: Material | None, modulus: float | None, ratio: floa
             return None
         modulus = modulus or STEEL.elastic_modulus
         return Material(f"E = {modulus:g} MPa", modulus, STEEL.poisson_ratio if ratio is None else ratio)
+    if material.name in BY_TREATMENT:
+        poisson_ratio = material.poisson_ratio if ratio is None else ratio
+        return replace(material, elastic_modulus=modulus or material.elastic_modulus, poisson_ratio=poisson_ratio)
     for key, given in (("elastic_modulus", modulus), ("poisson_ratio", ratio)):
         if given not in (None, getattr(material, key)):
             problem = f"differs from that of the material, {getattr(material, key):g}"

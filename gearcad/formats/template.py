@@ -10,6 +10,7 @@ from gearcad.keys.casing import CasingKeys, MotorKeys, ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.features import NOT_ON_RINGS, GearFeatures, PlanetFeatures
 from gearcad.keys.load import LoadKeys, MaterialKeys, PartKeys
+from gearcad.keys.rating import RatingKeys
 from gearcad.keys.rules import Keys, Rule, Table, Tables, written
 
 _HELICES: dict[str, Design] = {"helical": {"helix_angle": 15}, "herringbone": {"helix_angle": 30, "herringbone": True}}
@@ -49,7 +50,7 @@ def new_design(name: str) -> str:
     lines += ["", "# Optional keys. To use one, remove its # and give your value."]
     tables = []
     for key, rule in rules.items():
-        if isinstance(rule, Table) and (rule.other is None or rule.keys is CasingKeys):
+        if isinstance(rule, Table) and (rule.other is None or rule.keys in (CasingKeys, RatingKeys)):
             if key not in kind.idle_tables:
                 tables += ["", f"# [{key}]" + (f"  # {rule.doc}" if rule.other else "")]
                 offered = {name: own for name, own in rule.keys.rules().items() if name not in _idle_keys(key, rule)}
@@ -83,6 +84,8 @@ def manual() -> str:
         *("", "## Load and materials", "", "These keys apply to every kind but `imported`. See [Under load](load.md)."),
         *_table(LoadKeys, [key for key in LoadKeys.model_fields if key not in DriveKeys.model_fields]),
         *("", "In `[material]`:", *_table(MaterialKeys, MaterialKeys.model_fields)),
+        *("", "In `[rating]`, on `involute`, `train` and `planetary` drives. See [Will it hold?](rating.md)."),
+        *_table(RatingKeys, RatingKeys.model_fields),
         *("", "## Every reducer", "", f"These keys apply to {', '.join(reducers)}. See [Whole reducers](casing.md)."),
         *_table(ReducerKeys, [key for key in ReducerKeys.model_fields if key not in LoadKeys.model_fields]),
         *("", "In `[casing]`:", *_table(CasingKeys, CasingKeys.model_fields)),
@@ -137,7 +140,7 @@ def _own_tables(kind: type[Keys]) -> dict[type[Keys], list[str]]:
     """The tables of a kind that hold more than part features, each with the keys under which it stands."""
     tables: dict[type[Keys], list[str]] = {}
     for key, rule in kind.rules().items():
-        shared = PlanetFeatures.__module__, PartKeys.__module__, CasingKeys.__module__
+        shared = PlanetFeatures.__module__, PartKeys.__module__, CasingKeys.__module__, RatingKeys.__module__
         if isinstance(rule, Table) and rule.keys.__module__ not in shared:
             tables.setdefault(rule.keys, []).append(key)
     return tables

@@ -20,6 +20,8 @@ class Material:
         return self.elastic_modulus / (1 - self.poisson_ratio**2)
 
 
+# Steels that are named by their heat treatment alone. A design may give their elastic constants.
+BY_TREATMENT = ("through_hardened", "case_hardened", "induction_hardened", "nitrided")
 MATERIALS = {
     each.name: each
     for each in (
@@ -27,6 +29,8 @@ MATERIALS = {
         Material("C45", 206000, 0.3, 7850, 430),
         Material("42CrMo4", 206000, 0.3, 7850, 750),
         Material("16MnCr5", 206000, 0.3, 7850, 590),
+        *(Material(name, 206000, 0.3, 7850) for name in BY_TREATMENT),
+        Material("nodular_iron", 173000, 0.3, 7200),
         Material("stainless_steel", 200000, 0.3, 7900, 210),
         Material("cast_iron", 118000, 0.3, 7200, 250),
         Material("bronze", 103000, 0.35, 8700, 150),

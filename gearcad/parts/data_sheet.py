@@ -9,6 +9,7 @@ from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.common import DriveKeys
 from gearcad.keys.rules import AnyKeys, Keys, with_values, written
 from gearcad.model import Notice, Values
+from gearcad.parts.meshings import Meshing
 
 LOW_CONTACT_RATIO = 1.1
 
@@ -34,6 +35,8 @@ class DataSheet:
     notes: list[Notice] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)  # what was assumed, by the value that rests on it
     toothings: dict[str, list[Toothing]] = field(default_factory=dict)  # by part, with one for each row of teeth
+    meshings: list[Meshing] = field(default_factory=list)  # the involute meshes that bear the load
+    gear_count: int = 2  # the length of a list that has a value for each gear
 
     @property
     def play(self) -> float:

@@ -87,7 +87,7 @@ class GearCutting:
     gears: Sequence[Gear]
     behind_shifts: Vary | None = None  # if the shifts were solved: the key that a refusal should name in their place
     gauges: Sequence[Gauge] = ()  # one for each gear, or none
-    _cutters: dict[int, int] = field(default_factory=dict)  # the teeth of the cutter that has shaped each ring
+    cutters: dict[int, int] = field(default_factory=dict)  # the teeth of the cutter that has shaped each ring
 
     def gauge(self, index: int) -> Gauge:
         return self.gauges[index] if self.gauges else Gauge()
@@ -119,7 +119,7 @@ class GearCutting:
                     f"The {name}'s tips are shortened by {shortening:.4f} modules, "
                     "so that they meet its mate on the involute and not on the root fillet.",
                 )
-        self._cutters[index] = cutter
+        self.cutters[index] = cutter
         inside = gear.base_radius - gear.tip_radius - shortening
         if inside > 1e-9:
             shortening += inside
@@ -157,7 +157,7 @@ class GearCutting:
         values["pressure_angle"] = math.degrees(gear.pressure_angle)
         values["helix_angle"] = abs(math.degrees(gear.helix_angle))
         values |= {"arch_radius": arch_radius} if arch_radius else {}
-        values |= {"cutter_teeth": self._cutters[index]} if index in self._cutters else {}
+        values |= {"cutter_teeth": self.cutters[index]} if index in self.cutters else {}
         self.sheet.describe_teeth(self.names[index], "Involute", bool(arch_radius), **values)
 
     def _warn_of_undercut(self, index: int, tooth: Tooth) -> None:

@@ -32,6 +32,7 @@ def data_sheet(layout: Layout) -> Record:
         "ends": _ends(layout.mechanism),
         "bill_of_materials": _bill_of_materials(layout.mechanism),
         "left_out": layout.left_out,
+        **({"rating": list(layout.rating)} if layout.rating else {}),
         "guesses": dict(layout.sheet.guesses),
         "warnings": [asdict(notice) for notice in layout.sheet.warnings],
         "notes": [asdict(notice) for notice in layout.sheet.notes],

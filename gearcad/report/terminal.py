@@ -22,6 +22,7 @@ from gearcad.formats.text import Guess
 from gearcad.report.formatting import figure, finding, label, load_sheet, value_rows, warnings_in_brief
 from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.parts_list import bill_table, in_columns, needs_bill
+from gearcad.report.rating import safety_table
 from gearcad.report.record import Record
 
 _RESULT_COLORS = {
@@ -61,6 +62,10 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
         say(console, "Under load:")
     for columns in tables:
         _show_values(console, columns, record["guesses"])
+    if record.get("rating"):
+        say(console, "Rating to ISO 6336:")
+        show_rows(console, *safety_table(record))
+        console.print()
     for notice in record["notes"]:
         say(console, "Note:", notice["message"], "cyan")
     for notice in record["warnings"]:

@@ -6,6 +6,9 @@ Both are transcribed from public listings, and not from the standards. Arguments
 import math
 import re
 from bisect import bisect_left
+from typing import Any
+
+import numpy as np
 
 CLASSES = (1, 11)
 # The gears for which the formulas of ISO 1328-1 hold.
@@ -57,32 +60,34 @@ def thickness_allowances(fit: str, diameter: float) -> tuple[float, float]:
     return upper / 1000, (upper - _THICKNESS_TOLERANCES[int(number)][column]) / 1000
 
 
-def flank_tolerances(accuracy_class: int, module: float, diameter: float, width: float) -> dict[str, float]:
+def flank_tolerances(accuracy_class: int, module: Any, diameter: Any, width: Any) -> dict[str, Any]:
     """The tolerances of a gear with the normal module m_n, the reference diameter d and the face width b.
 
     The formulas give micrometers for class 5. Each class is √2 times as wide as the one before it.
+    The sizes may be arrays.
     """
-    total_pitch = 0.002 * diameter + 0.55 * math.sqrt(diameter) + 0.7 * module + 12  # F_pT
+    total_pitch = 0.002 * diameter + 0.55 * np.sqrt(diameter) + 0.7 * module + 12  # F_pT
     profile_slope = 0.4 * module + 0.001 * diameter + 4  # f_HαT
     profile_form = 0.55 * module + 5  # f_fαT
-    helix_slope = 0.05 * math.sqrt(diameter) + 0.35 * math.sqrt(width) + 4  # f_HβT
-    helix_form = 0.07 * math.sqrt(diameter) + 0.45 * math.sqrt(width) + 4  # f_fβT
+    helix_slope = 0.05 * np.sqrt(diameter) + 0.35 * np.sqrt(width) + 4  # f_HβT
+    helix_form = 0.07 * np.sqrt(diameter) + 0.45 * np.sqrt(width) + 4  # f_fβT
     of_class_five = {
         "single_pitch": 0.001 * diameter + 0.4 * module + 5,  # f_pT
         "total_pitch": total_pitch,
         "profile_slope": profile_slope,
         "profile_form": profile_form,
-        "total_profile": math.hypot(profile_slope, profile_form),
+        "total_profile": np.hypot(profile_slope, profile_form),
         "helix_slope": helix_slope,
         "helix_form": helix_form,
-        "total_helix": math.hypot(helix_slope, helix_form),
+        "total_helix": np.hypot(helix_slope, helix_form),
         "runout": 0.9 * total_pitch,
     }
     factor = math.sqrt(2) ** (accuracy_class - 5)
     return {f"{name}_tolerance": _rounded(factor * size) for name, size in of_class_five.items()}
 
 
-def _rounded(micrometers: float) -> float:
+def _rounded(micrometers: Any) -> Any:
     """In millimeters, rounded as the standard does it: to 1 µm above 10, to 0.5 µm from 5, and to 0.1 µm below."""
-    step = 1.0 if micrometers > 10 else 0.5 if micrometers >= 5 else 0.1
-    return round(math.floor(micrometers / step + 0.5 + 1e-9) * step / 1000, 4)
+    step = np.select([micrometers > 10, micrometers >= 5], [1.0, 0.5], 0.1)
+    rounded = np.round(np.floor(micrometers / step + 0.5 + 1e-9) * step / 1000, 4)
+    return rounded if np.ndim(rounded) else float(rounded)

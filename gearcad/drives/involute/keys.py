@@ -10,6 +10,7 @@ from gearcad.keys.advice import Design
 from gearcad.keys.features import InvoluteFeatures, InvoluteTable
 from gearcad.keys.load import LoadKeys, is_loaded
 from gearcad.keys.per_gear import PerGear
+from gearcad.keys.rating import RATING, RatingKey
 from gearcad.keys.rules import OPEN, Flag, Number, Table, given_keys, millimeters, only_with
 from gearcad.parts.rack import RackKeys
 
@@ -134,6 +135,7 @@ class InvoluteKeys(LoadKeys):
     torque: Annotated[float | None, _TORQUE] = None
     elastic_modulus: Annotated[float | None, _ELASTIC_MODULUS] = None
     poisson_ratio: Annotated[float | None, _POISSON_RATIO] = None
+    rating: Annotated[RatingKey, RATING] = False
     rack: Annotated[bool | RackKeys | dict[str, Any], _RACK] = False
     pinion: Annotated[InvoluteTable, Table("Features of the first gear of a pair.", {}, InvoluteFeatures)] = None
     wheel: Annotated[InvoluteTable, Table("Features of the second gear of an external pair.", {}, InvoluteFeatures)] = (
@@ -169,11 +171,12 @@ def refuse_idle_keys(keys: InvoluteKeys, names: list[str]) -> None:
     only_with(keys, "arch_radius", not (keys.rack or keys.helix_angle), "gears that have no helix_angle and no rack")
     only_with(keys, "internal", not keys.rack, "gears, and not with a rack")
     only_with(keys, "cutter_teeth", keys.internal, "a ring (internal = true)")
-    for key in ("center_distance", "misalignment", "center_distance_tolerance", "torque"):
+    for key in ("center_distance", "misalignment", "center_distance_tolerance", "torque", "rating"):
         only_with(keys, key, is_pair, "a pair of gears")
     for key in ("elastic_modulus", "poisson_ratio"):
         only_with(keys, key, keys.torque or is_loaded(keys), "a torque")
     only_with(keys, "span_teeth", has_external_gear and not keys.arch_radius, "an external gear that is not arched")
+    only_with(keys, "rating", not keys.arch_radius, "teeth that are not arched")
     only_with(keys, "span", not keys.arch_radius, "teeth that are not arched")
     for key in ("measuring_pin", "accuracy_class", "thickness_fit"):
         only_with(keys, key, has_gear, "a gear or a ring")

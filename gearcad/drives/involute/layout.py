@@ -22,6 +22,7 @@ from gearcad.model import Mechanism
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gear_cutting import GearCutting
 from gearcad.parts.grooves import with_grooves
+from gearcad.parts.meshings import RunningGear, meshing
 from gearcad.parts.parallel import lone_gear, with_errors
 from gearcad.parts.rack import rack_part
 from gearcad.parts.wheels import Blank
@@ -90,6 +91,15 @@ def _mechanism(keys: InvoluteKeys, cutting: GearCutting, widths: list[float]) ->
         mechanism = mesh_with_rack(keys, cutting, teeth[0], wheels, rack, distance, min(widths))
     else:
         mechanism = mesh_with_gear(keys, cutting, teeth, wheels, distance, min(widths))
+    cut = [*(tooth.gear for tooth in teeth), *([rack] if rack else [])]
+    running = [
+        RunningGear(
+            name, name, i, cut[i], wheels[i].part.values, is_rack=name == "rack", cutter_teeth=cutting.cutters.get(i, 0)
+        )
+        for i, name in enumerate(cutting.names)
+    ]
+    mesh = sheet.values | {"common_face_width": min(widths)}
+    sheet.meshings.append(meshing(running[0], running[1], module, mesh, keys.herringbone, keys.groove, 1.0, 1.0))
     if keys.torque:
         add_loads(sheet, keys, teeth, [wheel.part for wheel in wheels])
     pitch_point = np.array([module * cutting.gears[0].reference_radius, 0, max(widths) / 2])

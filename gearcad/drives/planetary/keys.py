@@ -11,6 +11,7 @@ from gearcad.keys.advice import Design
 from gearcad.keys.casing import ReducerKeys
 from gearcad.keys.features import BoreFeatures, BoreTable, InvoluteFeatures, InvoluteTable, PlanetFeatures, PlanetTable
 from gearcad.keys.per_gear import PerGear
+from gearcad.keys.rating import RATING, RatingKey
 from gearcad.keys.rules import OPEN, Choice, Keys, Number, Table, only_with
 
 SHAFTS = ("ring", "sun", "carrier", "second_ring", "second_sun", "second_carrier")
@@ -107,6 +108,7 @@ class PlanetaryKeys(ReducerKeys):
     root_radius: Annotated[PerGear | None, _for_each_gear(gears.ROOT_RADIUS)] = None
     tip_shortening: Annotated[PerGear | Literal["auto"], _for_each_gear(gears.TIP_SHORTENING)] = "auto"
     torque: Annotated[float, _TORQUE] = 1.0
+    rating: Annotated[RatingKey, RATING] = False
     sun: Annotated[InvoluteTable, _gear("the first or only sun.")] = None
     planet: Annotated[PlanetTable, _gear("the planets. Their bore or bearing sizes the pins.", PlanetFeatures)] = None
     ring: Annotated[InvoluteTable, _gear("the first or only ring.")] = None

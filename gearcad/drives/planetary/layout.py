@@ -11,6 +11,7 @@ from gearcad.drives.layout import Layout, usual_advice
 from gearcad.drives.planetary.carrier import with_open_carriers
 from gearcad.drives.planetary.cased import in_casing
 from gearcad.drives.planetary.keys import PART_TABLES, PlanetaryKeys, fixed_shaft, refuse_idle_keys
+from gearcad.drives.planetary.meshings import meshings
 from gearcad.drives.planetary.mounting import Mounted, mount
 from gearcad.drives.planetary.ratio import other_planets, other_teeth, tooth_counts
 from gearcad.drives.planetary.shifts import behind_shifts, center_distance
@@ -60,6 +61,11 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
         "center_distance": resolved(distances),
         "planets": resolved(planets),
     }
+    if keys.rating:
+        sheet.gear_count, sheet.meshings = (
+            len(teeth),
+            meshings(train, scheme, wheels, planets, distances, speeds, outer),
+        )
     mechanism = with_grooves(_mechanism(keys, train, stages, outer.output), keys.groove)
     left_out, held = "" if keys.casing else _LEFT_OUT, support(stages, scheme.levers(teeth), outer, fixed == "none")
     return Layout(sheet, mechanism, partial(_advice, keys), left_out=left_out, support=held)

@@ -11,6 +11,7 @@ from gearcad.keys.advice import Design
 from gearcad.keys.features import InvoluteFeatures
 from gearcad.keys.load import LoadKeys
 from gearcad.keys.per_gear import PerGear
+from gearcad.keys.rating import RATING, RatingKey
 from gearcad.keys.rules import Flag, Number, Rule, Size, Tables, Text, millimeters
 from gearcad.parts.rack import RackKeys
 
@@ -172,6 +173,7 @@ class TrainKeys(LoadKeys):
     thickness_fit: Annotated[str | None, _own("thickness_fit")] = None
     misalignment: Annotated[float, _own("misalignment")] = 0.0
     center_distance_tolerance: Annotated[float, _own("center_distance_tolerance")] = 0.0
+    rating: Annotated[RatingKey, RATING] = False
 
     def listed_tables(self) -> Mapping[str, str]:
         return {gear.name: f"gears.{number}" for number, gear in enumerate(self.gears or (), 1)}

@@ -7,7 +7,7 @@ from functools import partial
 
 from gearcad.clearance.result import CheckResult, Verdict
 from gearcad.drives.layout import Layout, usual_advice
-from gearcad.drives.train.cutting import Cut, cut_gears, plain_gear
+from gearcad.drives.train.cutting import Cut, cut_gears, features_of, plain_gear
 from gearcad.drives.train.keys import TrainKeys
 from gearcad.drives.train.members import Member, members_of
 from gearcad.drives.train.mounting import Mounted, mount
@@ -22,6 +22,7 @@ from gearcad.loading.case import INVOLUTE_CURES, Shaft, Support
 from gearcad.model import Mechanism, Pair, Values
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.grooves import with_grooves
+from gearcad.parts.meshings import Meshing, RunningGear, meshing
 
 _IN_LINE_ROUNDS = 30
 _IN_LINE_ROOM = 2.0  # modules by which shifts may move the last gear, to bring it in line
@@ -41,6 +42,7 @@ def lay_out(keys: TrainKeys, sheet: DataSheet) -> Layout:
     for member in members:
         cuts[member].wheel.part.values.update(_values(keys, member, cuts, mounted, path))
         _describe_meshes(sheet, member, mounted)
+    sheet.gear_count, sheet.meshings = len(members), _meshings(members, path, cuts, mounted)
     mechanism = with_grooves(_mechanism(sheet, cuts, mounted, module), keys.groove)
     support, unfolded = _support(keys, members, path), _unfolded(mechanism, distances, members)
     return Layout(sheet, mechanism, partial(_advice, members), support=support, unfolded=unfolded)
@@ -128,6 +130,31 @@ def _values(
         diameter = cuts[member.mate].wheel.part.values["reference_diameter"]
         values["tangential_force"] = 2000 * torque / abs(mounted[member.mate].speed) / diameter if is_driven else 0.0
     return values
+
+
+def _meshings(
+    members: list[Member], path: list[Member], cuts: Mapping[Member, Cut], mounted: Mapping[Member, Mounted]
+) -> list[Meshing]:
+    gears = {member: cut.gear for member, cut in cuts.items()}
+
+    def running(member: Member) -> RunningGear:
+        cut, is_idler = cuts[member], bool(member.mate) and any(each in path for each in member.driven)
+        cutter, values = cut.cutting.cutters.get(0, 0), cut.wheel.part.values
+        if "bore" not in values and not member.keys.rack:  # A cluster is bored after its gears are joined.
+            values = values | {"bore": getattr(features_of(member.piece, gears), "bore", None) or 0.0}
+        place = members.index(member)
+        return RunningGear(
+            member.name, member.piece.name, place, cut.gear, values, 1, is_idler, bool(member.keys.rack), cutter
+        )
+
+    meshings = []
+    for member, mate in ((member, member.mate) for member in path if member.mate):
+        keys, speed = member.keys, mounted[mate].speed
+        pair = running(mate), running(member)
+        meshings.append(
+            meshing(*pair, keys.module, mounted[member].mesh, keys.herringbone, keys.groove, 1 / speed, speed)
+        )
+    return meshings
 
 
 def _describe_meshes(sheet: DataSheet, member: Member, mounted: Mapping[Member, Mounted]) -> None:

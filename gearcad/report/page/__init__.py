@@ -17,6 +17,7 @@ from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.page.markup import asset, html_table, list_items, script_data
 from gearcad.report.page.scene import scene
 from gearcad.report.parts_list import assembly_stages, bill_table, in_columns
+from gearcad.report.rating import calculation, safety_table
 from gearcad.report.record import Record, listed_files
 
 __all__ = ["page", "scene"]
@@ -47,7 +48,7 @@ def page(record: Record, view: Record) -> bytes:
         "sheet": _values_table({"": record["values"]}, record["guesses"])
         + _values_table(in_columns(record), record["guesses"])
         + _bodies_table(record),
-        "load": _load_section(record),
+        "load": _load_section(record) + _rating_section(record),
         "assembly": _assembly_section(record),
         "pairs": _overlaps_section(check) + _pairs_section(check),
         "files": _files_section(record),
@@ -135,6 +136,16 @@ def _values_table(columns: dict[str, Record], guesses: dict[str, str]) -> str:
 def _load_section(record: Record) -> str:
     tables = "".join(_values_table(columns, record["guesses"]) for columns in load_sheet(record))
     return tables and f'<h2>Under load</h2><div class="sheet">{tables}</div>'
+
+
+def _rating_section(record: Record) -> str:
+    if not record.get("rating"):
+        return ""
+    pieces = [f'<h2>Rating to ISO 6336</h2><div class="sheet">{html_table(*safety_table(record))}</div>']
+    for rating in record["rating"]:
+        tables = "".join(html_table(*step) for step in calculation(rating))
+        pieces.append(f'<h3>{html.escape(" with ".join(rating["bodies"]))}</h3><div class="sheet">{tables}</div>')
+    return "".join(pieces)
 
 
 def _bodies_table(record: Record) -> str:
