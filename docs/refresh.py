@@ -1,5 +1,6 @@
 """Make the generated parts of the docs again: python docs/refresh.py [keys] [NAME of a picture ...]"""
 
+import io
 import re
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import gearcad
 from gearcad.drafting.files import sheets
 from gearcad.drafting.pdf import pdf
 from gearcad.drafting.units import Units
+from gearcad.drives import KINDS
 from gearcad.drives.drive import layout_of
 from gearcad.drives.harmonic.teeth import solved_teeth
 from gearcad.formats.colors import part_colors
@@ -75,7 +77,29 @@ def drawing() -> None:
     subprocess.run(command, input=pdf(sheet), check=True)
 
 
-DRAWINGS = {"drawing": drawing, "novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
+def kind_pictures() -> None:
+    """The pictures from which `gearcad design` lets a kind be chosen, and that of its form. They need Chromium."""
+    sys.path.append(str(DOCS.parent / "tests"))
+    from browsing import chromium, designer, field, settled
+    from PIL import Image, ImageOps
+
+    with tempfile.TemporaryDirectory() as folder, designer(folder) as address, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1400, "height": 860})
+        for kind in (kind for kind in KINDS if kind != "imported"):
+            page.goto(address)
+            page.locator("#kinds button").nth(list(KINDS).index(kind)).click()
+            page.wait_for_selector("#work:not(.stale) #sheet table", timeout=60_000)
+            shot = Image.open(io.BytesIO(page.locator("#solid").screenshot())).convert("RGB")
+            shot = ImageOps.pad(shot.crop(ImageOps.invert(shot).getbbox()), (240, 180), color="white")
+            shot.quantize(48).save(DOCS.parent / "gearcad" / "designer" / "pictures" / f"{kind}.png", optimize=True)
+        page.goto(address)
+        page.locator("#kinds button").first.click()
+        field(page, "helix_angle").fill("18")
+        settled(page)
+        Image.open(io.BytesIO(page.screenshot())).convert("RGB").quantize(200).save(DOCS / "images" / "design.png")
+
+
+DRAWINGS = {"design": kind_pictures, "drawing": drawing, "novikov-forms": novikov_forms, "harmonic-tips": harmonic_tips}
 
 
 def main(names: list[str]) -> None:

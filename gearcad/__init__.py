@@ -1,5 +1,6 @@
 """Exact gear solids from a few parameters, checked for interference through the motion."""
 
+from gearcad import notebook as _notebook  # noqa: F401  it registers how objects show themselves
 from gearcad.api import check, export, load
 from gearcad.drives.bevel import Bevel
 from gearcad.drives.crossed_helical import CrossedHelical

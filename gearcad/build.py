@@ -124,6 +124,24 @@ def write_build(
     layout: Layout, directory: Path, formats: list[str], check: bool, steps: StepWriter, advance: Advance = _silently
 ) -> tuple[Path, Record]:
     """Write all files of a drive into `directory/<name>`. Returns that folder and the report."""
+    from gearcad.formats.folder import claimed, publish
+
+    output = _made(layout, formats, check, steps, advance)
+    folder, record = directory / file_name(layout.name), output.record
+    inputs = _spare_inputs(layout, output, folder)
+    with claimed(folder):
+        outdated = _outdated_files(folder, record, inputs)
+        publish(folder, output.with_reports(), outdated)
+    advance("Writing", 0.2)
+    return folder, record
+
+
+def build_in_memory(layout: Layout, formats: list[str]) -> dict[str, bytes]:
+    """The files of a build, by their names."""
+    return _made(layout, formats, True, StepWriter(), _silently).with_reports()
+
+
+def _made(layout: Layout, formats: list[str], check: bool, steps: StepWriter, advance: Advance) -> _Output:
     name, mechanism = layout.name, layout.mechanism
     notes: list[Notice] = []
     wait_for_step_files = None
@@ -161,27 +179,19 @@ def write_build(
     if len(mechanism.bodies) > 1 and mechanism.output:
         output.add("bill_of_materials", "bill-of-materials.csv", as_csv(*bill_table(output.record, alone=True)))
     advance("Drawing", 0.1)
-    from gearcad.formats.folder import claimed, publish
-    from gearcad.report.page import page, scene
+    from gearcad.report.page import scene
 
     _add_pictures(output, name, meters.mechanism, result)
-    view = scene(meters, result, output.record)
+    output.view = scene(meters, result, output.record)
     advance("Writing", 0.2)
     if wait_for_step_files:
         for part_name, data in wait_for_step_files().items():
             output.add_geometry(OutputFile(part_name, "step", data))
 
-    folder, record = directory / file_name(name), output.record
-    record["notes"] += map(asdict, notes)
+    output.record["notes"] += map(asdict, notes)
     _name_objects(layout, output)
-    inputs = _spare_inputs(layout, output, folder)
-    record["files"]["page"] = PAGE
-    with claimed(folder):
-        outdated = _outdated_files(folder, record, inputs)
-        reports = {PAGE: page(record, view), REPORT: as_json(record).encode()}
-        publish(folder, output.files | reports, outdated)
-    advance("Writing", 0.2)
-    return folder, record
+    output.record["files"]["page"] = PAGE
+    return output
 
 
 def _add_pictures(output: _Output, name: str, mechanism: Mechanism, result: CheckResult | None) -> None:
@@ -207,9 +217,16 @@ class _Output:
         self.record = record
         self.stem = file_name(layout.name)
         self.files: dict[str, bytes] = {}
+        self.view: Record = {}  # the geometry that the page shows
         self._unbent_names = {part.bent.name: name for name, part in layout.parts.items() if part.bent}
         for owner in (record, *record["parts"].values()):
             owner["files"] = {}
+
+    def with_reports(self) -> dict[str, bytes]:
+        """All files. The two reports come last, once nothing more is entered in the record."""
+        from gearcad.report.page import page
+
+        return self.files | {PAGE: page(self.record, self.view), REPORT: as_json(self.record).encode()}
 
     def add(self, key: str, ending: str, data: bytes) -> None:
         """Add a file of the whole drive, named `<stem>-<ending>` and listed under `key`."""

@@ -1,7 +1,8 @@
 """How a design is refused, and how any error reads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 # The command's exit codes, besides 0.
@@ -12,6 +13,19 @@ OWN_FAULT = 3
 
 class DesignError(ValueError):
     """The input is refused. The message names the key, the limit and a value that works."""
+
+    # The changes of keys that the message offers, by their words. None removes a key.
+    _offers: Mapping[str, Mapping[str, Any]] = MappingProxyType({})
+
+
+def offering(message: str, offers: Mapping[str, Mapping[str, Any]]) -> DesignError:
+    error = DesignError(message)
+    error._offers = dict(offers)
+    return error
+
+
+def offers_of(error: BaseException) -> Mapping[str, Mapping[str, Any]]:
+    return error._offers if isinstance(error, DesignError) else {}
 
 
 @dataclass(frozen=True)

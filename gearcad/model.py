@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gearcad.display import Shown
 from gearcad.errors import DesignError
 from gearcad.geometry.arrays import Array, Matrices, Points, inverse, transform, transform_back
 from gearcad.geometry.sampling import estimate_facets, outline, sample
@@ -71,8 +72,8 @@ class Pitching:
         return self.frame @ self.repeat.matrix(pitches) @ inverse(self.frame)
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
+@dataclass(frozen=True, eq=False, repr=False)
+class Part(Shown):
     """One piece to be made, in its own frame.
 
     The mesh library and the CAD kernel load slowly, so they are imported only when needed.
@@ -86,6 +87,10 @@ class Part:
     bent: Part | None = field(default=None, repr=False)
     bought: str | None = None  # the designation to order it by, or None for a part that is made
     exact: ClassVar[bool] = True  # false for a part read from a file, which has only facets
+
+    def __repr__(self) -> str:
+        what = self.bought or (f"{self.values['teeth']} teeth" if "teeth" in self.values else "")
+        return f"<Part {self.name!r}{', ' * bool(what)}{what}>"
 
     def points(self) -> Points:
         """Points (n, 3) on all teeth, section by section along the face width.

@@ -1,6 +1,8 @@
 import math
+import os
 
 import pytest
+from browsing import CHROMIUM, chromium
 from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
@@ -30,3 +32,11 @@ def run(tmp_path, monkeypatch):
     """The command line, in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium was found, so the pages are not tested")
+    with chromium() as launched:
+        yield launched

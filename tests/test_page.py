@@ -1,33 +1,19 @@
 """report.html, in headless Chromium."""
 
 import io
-import os
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 import gearcad
 from gearcad.drives.drive import layout_of
+from gearcad.report.page import viewer
 
 PAIR = {"module": 2, "teeth": (20, 40), "face_width": 10}
 MARKUP = "</script></title><img src=x onerror=alert(1)><!-- $name"
 OVERLAP = (212, 0, 155)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "no Chromium was found, so the report page is not tested"
-        )
-    flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=flags)
 
 
 @contextmanager
@@ -107,7 +93,7 @@ def test_without_webgl_the_section_and_the_plots_still_show(browser, tmp_path):
     with opened(browser, drive, tmp_path, before=blind) as page:
         assert "no WebGL" in page.inner_text("#solid")
         assert (pixels(page, "#section") < 250).any(axis=2).mean() > 0.3
-        assert page.locator("#plots svg").count() == 7
+        assert page.locator("#plots figure").count() == 7
 
 
 def test_the_page_bends_the_flexspline_as_the_check_does(browser, tmp_path):
@@ -179,5 +165,25 @@ def test_the_page_of_a_comparison_draws_its_plots_and_keeps_names_as_text(browse
     page.goto(next((tmp_path / "output").glob("*.html")).as_uri())
     page.wait_for_selector("body.ready")
     assert page.inner_text("h1") == f"{MARKUP} and plain"
-    assert (page.locator("#plots svg").count(), page.locator("img").count(), faults) == (6, 2, [])
+    assert (page.locator("#plots figure").count(), page.locator("img").count(), faults) == (6, 2, [])
     page.close()
+
+
+def test_trimesh_still_holds_the_library_of_the_3d_view():
+    assert "WebGLRenderer" in viewer()["library"]
+
+
+def test_without_that_library_the_page_says_why(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("gearcad.report.page._three_js", str)
+    with opened(browser, gearcad.Involute(**PAIR), tmp_path) as page:
+        assert "trimesh" in page.locator("#solid p").inner_text()
+
+
+def test_like_pairs_share_a_row_and_no_number_is_clipped_on_a_phone(browser, tmp_path):
+    drive = gearcad.Planetary(module=1, teeth=(18, 18, 54), face_width=6, backlash=0.05)
+    with opened(browser, drive, tmp_path, width=420) as page:
+        assert "sun and planet, 3 times" in page.locator("main").inner_text()
+        assert "throughout" in page.locator("#plots").inner_text()
+        assert page.evaluate(
+            "() => [...document.querySelectorAll('.sheet .table')].every((t) => t.scrollWidth <= t.clientWidth)"
+        )

@@ -108,6 +108,17 @@ def test_a_rating_does_not_depend_on_which_gear_drives(pinion, wheel, helix, shi
     assert up["S_H"] + up["S_F"] == approx(down["S_H"] + down["S_F"])
 
 
+def test_a_tip_chamfer_counts_as_a_shorter_tooth():
+    (chamfered,) = Involute(**PAIR, pinion={"tip_chamfer": 0.4}, wheel={"tip_chamfer": 0.4}).ratings
+    (short,) = Involute(**PAIR, addendum=0.8).ratings
+    assert chamfered["S_H"] + chamfered["S_F"] == approx(short["S_H"] + short["S_F"])
+
+
+def test_a_root_counts_only_what_stands_out_past_its_mate():
+    gears = [{"name": "a", "teeth": 30}, {"name": "b", "teeth": 60, "meshes_with": "a", "axial_position": 15}]
+    assert Train(module=2, face_width=25, gears=gears, **DUTY).ratings[0]["b_F"] == [12, 12]
+
+
 def test_a_rack_is_rated_as_the_limit_of_a_large_wheel_and_of_a_large_ring():
     rack, wheel, ring = (
         Involute(**PAIR | more).ratings[0]
@@ -169,6 +180,8 @@ def test_the_face_load_factor_of_the_loaded_contact_grows_with_the_misalignment(
         ({"rating": {"face_load_factor": 1.2, "bending_safety": 5}}, "root_breakage"),
         ({"input_speed": 35000}, "resonance"),
         ({"input_speed": 20}, "rating_uncertain"),
+        ({"pinion": {"tip_relief": 0.2}}, "rating_uncertain"),
+        ({"rack": {"height": 6}}, "rating_uncertain"),
     ],
 )
 def test_warned(keys, code):
@@ -180,6 +193,7 @@ def test_warned(keys, code):
     ("keys", "words"),
     [
         ({"material": "POM"}, ["rating", "POM"]),
+        ({"material": "cast_iron", "rating": {"face_load_factor": 1, "treatment": "nitrided"}}, ["rating.treatment"]),
         ({"material": None}, ["material", "treatment"]),
         ({"input_speed": None}, ["rating", "input_speed"]),
         ({"rating": {"face_load_factor": 1.2, "hardness": 300}}, ["rating.hardness", "660 to 800"]),

@@ -80,6 +80,11 @@ def test_an_idler_has_one_shift_for_both_distances():
     assert gaps(drive) == approx([GAP] * 2, abs=1e-3)
 
 
+def test_distances_that_pull_opposite_ways_still_leave_enough_contact():
+    gears = [gear("a", 25), gear("i", 40, "a", center_distance=67), gear("b", 18, "i", center_distance=57)]
+    assert Train(**TOP, gears=gears).values["contact_ratio"] > 1.2
+
+
 def test_gears_that_do_not_mesh_are_checked_too():
     result = gearcad.check(Train(**TOP, gears=changed(STAGES, a={"shaft": 10}, d={"direction": 180})))
     assert result.verdict == "interference" and set(result.pairs[0].bodies) == {"a_shaft", "d"}
@@ -112,7 +117,7 @@ def test_the_load_passes_along_the_path_and_leaves_a_branch_idle():
 
 @pytest.mark.parametrize(("ratio", "exact", "in_line"), [(12, True, False), (11.3, False, False), (12, True, True)])
 def test_a_ratio_gives_the_smallest_teeth(ratio, exact, in_line):
-    drive = Train(module=2, backlash=0.1, ratio=ratio, stages=2, exact_ratio=exact, in_line=in_line)
+    drive = Train(module=2, backlash=0.1, ratio=ratio, stages=2, least_teeth=17, exact_ratio=exact, in_line=in_line)
     sets = np.array(list(itertools.product(range(17, 30), range(17, 110), repeat=2)))
     fits = abs(sets[:, 1] * sets[:, 3] / sets[:, 0] / sets[:, 2] / ratio - 1) <= (1e-9 if exact else 0.01)
     fits &= np.isin(sets @ [1, 1, -1, -1], [0, 1]) | (not in_line)

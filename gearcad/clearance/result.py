@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gearcad.display import Shown
 from gearcad.geometry.arrays import Array, Points
 from gearcad.model import AssemblyStep, Notice
 
@@ -145,7 +146,7 @@ class AssemblyPlan:
 
 
 @dataclass(frozen=True)
-class CheckResult:
+class CheckResult(Shown):
     """The result for a whole mechanism, in its worst case of mounting errors."""
 
     verdict: Verdict
@@ -159,6 +160,9 @@ class CheckResult:
     assembly: AssemblyPlan = field(default_factory=AssemblyPlan)
     unchecked: tuple[str, ...] = ()  # the bodies that could not be read
     load: Load | None = None  # None without a torque; or if a warning of `study` tells why there are no figures
+
+    def __repr__(self) -> str:
+        return f"<CheckResult {self.verdict}, least gap {self.min_clearance:.4f} ± {self.uncertainty:.4f} mm>"
 
     @property
     def passed(self) -> bool:

@@ -14,6 +14,7 @@ from rich.console import Console
 from gearcad.build import PAGE, run_check, write_build, write_page
 from gearcad.cli import batch
 from gearcad.cli.compare import compare
+from gearcad.cli.design import design
 from gearcad.cli.identify import identify
 from gearcad.cli.inputs import (
     OUTPUT,
@@ -172,6 +173,7 @@ def new(
         sys.stdout.write(new_design(kind))
 
 
+app.command()(design)
 app.command()(compare)
 app.command()(identify)
 app.command()(optimize)

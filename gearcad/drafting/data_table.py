@@ -81,9 +81,7 @@ def _gear_rows(values: Values, units: Units, is_ring: bool) -> list[list[str]]:
         pitch = f" (diametral pitch {decimal(INCH / values['module'], 4)})" if units.inches else ""
         cells["module"] = f"{decimal(values['module'], 5)} mm{pitch}"
     if "herringbone" in values:
-        cells["hand"] = (
-            f"herringbone: {values['hand']} at z = 0, then {'left' if values['hand'] == 'right' else 'right'}"
-        )
+        cells["hand"] = f"herringbone: {values['hand']} on the side toward z = 0"
     if tolerance := values.get("center_distance_tolerance"):
         cells["center_distance"] += f" {units.limits(-tolerance, tolerance)}"
     middle = [key for key in cells if key not in (*_HEAD, *_MEASURED, *_TAIL)]

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from gearcad.clearance.result import Verdict
 from gearcad.deadline import OutOfTime, check_deadline, now
+from gearcad.display import Shown
 from gearcad.drives.bore_fits import enter_bore_fits
 from gearcad.drives.exemptions import with_exemptions
 from gearcad.drives.layout import Layout
@@ -34,13 +35,13 @@ MOST_FACETS = 10_000_000  # in one part: 500 MB of STL
 _WEIGHING_FACETS = 200_000  # of the mesh from which a part's mass is taken
 
 
-class Drive(DriveKeys):
+class Drive(DriveKeys, Shown):
     """A design that is known to build. Its fields are the keys of the design file, as they were given."""
 
     def __init__(self, /, **keys: Any) -> None:
         start = now()
         if faults := self._try(keys):
-            raise DesignError(refusal(keys, faults, self._trial, now() - start))
+            raise refusal(keys, faults, self._trial, now() - start)
         for name, part in self.parts.items():
             # A bought part is drawn as a plain solid, which says nothing of its mass.
             if not part.bought and (density := density_of(self._layout, name)):

@@ -63,14 +63,14 @@ def _tell_of_the_model(layout: Layout, keys: LoadKeys, meshing: list[str]) -> No
         values = layout.parts[name].values
         if {"bore", "dedendum", "base_diameter"} <= set(values):
             rim, depth = (
-                (values["root_diameter"] - values["bore"]) / 2,
+                (values["root_diameter"] - values.get("spline_root_diameter", values["bore"])) / 2,
                 (values["tip_diameter"] - values["root_diameter"]) / 2,
             )
             if rim < _THIN_RIM * depth:
                 sheet.warn(
                     "thin_rim",
                     f"The {name}'s rim is {rim / depth:.2f} times its tooth depth. Its bore is taken to be rigid, "
-                    f"so its root stress reads too low, unless it is shrunk on. That ends at {_THIN_RIM} times.",
+                    "so its root stress under load reads too low, unless it is shrunk on.",
                 )
 
 

@@ -18,7 +18,7 @@ from gearcad.geometry.arrays import translation
 from gearcad.geometry.surface import Circle
 from gearcad.keys.bodies import OwnBodyKeys
 from gearcad.keys.rules import nearest, written
-from gearcad.model import Body, Mechanism, Pair
+from gearcad.model import ROW_PREFIXES, Body, Mechanism, Pair
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.files import FilePart, file_parts, whole_part
 from gearcad.parts.motions import standing, turning
@@ -120,7 +120,11 @@ def _hosts(sheet: DataSheet, key: str, keys: OwnBodyKeys, mechanism: Mechanism) 
     if not hosts:
         known = list(mechanism.parts)
         problem = f"{written(name)} is no body of this drive, whose parts are {', '.join(known)}"
-        meant = nearest(name, [*known, *(body.name for body in mechanism.bodies)]) or mechanism.output or known[0]
+        of_clusters = {
+            part.values.get(f"{row}gear"): part.name for part in mechanism.parts.values() for row in ROW_PREFIXES
+        }
+        meant = of_clusters.get(name) or nearest(name, [*known, *(body.name for body in mechanism.bodies)])
+        meant = meant or mechanism.output or known[0]
         raise Infeasible(key, problem, Change({key: meant}))
     if keys.replaces and hosts[0].part.bent:
         problem = f"the {name} is bent in the drive, which a body of your own cannot be. Give only what you add to it"

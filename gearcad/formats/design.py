@@ -10,7 +10,7 @@ from typing import Any
 from gearcad.drives import Drive
 from gearcad.drives.files import PlacedBodies
 from gearcad.errors import DesignError
-from gearcad.formats.full_keys import full_keys
+from gearcad.formats.full_keys import FullKeys, full_keys
 from gearcad.formats.text import key_of, read_text, with_plain_keys
 from gearcad.formats.toml_errors import toml_faults
 from gearcad.keys.advice import Design
@@ -37,6 +37,12 @@ def read_design(
         return full_keys({"name": path.stem[:100]} | keys, read_settings(settings)).drive()
     except DesignError as error:
         raise DesignError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+
+
+def keys_in_text(text: str, path: Path | None = None) -> FullKeys:
+    """The keys of a design file's text. With a `path`, it gets its name from that, and finds its files beside it."""
+    keys = with_plain_keys(_toml(text))
+    return full_keys({"name": path.stem[:100]} | _with_paths(keys, path.parent) if path else keys, {})
 
 
 def holds_bodies(path: Path) -> bool:

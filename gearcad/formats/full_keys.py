@@ -9,7 +9,7 @@ from gearcad.drives.drive import layout_of
 from gearcad.drives.files import PlacedBodies
 from gearcad.drives.involute import Involute
 from gearcad.drives.sizing.pitch import PITCH_KEYS
-from gearcad.errors import DesignError
+from gearcad.errors import DesignError, offering, offers_of
 from gearcad.keys.advice import Design, changed
 from gearcad.keys.features import GEAR_FEATURES
 from gearcad.keys.rules import AUTO, Number, Tables, written
@@ -33,7 +33,7 @@ class FullKeys:
             named = {name: key for name, key in self.readings.items() if key.split()[0] in str(error)}
             if not named:
                 raise
-            raise DesignError(f"{error} Here {_in_words(named)}.") from None
+            raise offering(f"{error} Here {_in_words(named)}.", offers_of(error)) from None
         if self.readings:
             layout_of(drive).sheet.notes.insert(0, Notice("read_as", f"Names: {_in_words(self.readings)}."))
         return drive
@@ -93,10 +93,14 @@ def _entries(kind: type[Drive], given: Mapping[str, Any]) -> Iterator[_Entry]:
         yield _Entry(name, found.key, found.gear, value)
 
 
+def replaced_by(key: str) -> tuple[str, ...]:
+    """The keys that a new value of this one takes the place of."""
+    return next((keys for keys in (PITCH_KEYS, ("input_torque", "output_torque")) if key in keys), (key,))
+
+
 def _overridden(entries: list[_Entry], overrides: list[_Entry]) -> list[_Entry]:
     for override in overrides:
-        alternatives = PITCH_KEYS, ("input_torque", "output_torque")
-        replaced = next((keys for keys in alternatives if override.key in keys), (override.key,))
+        replaced = replaced_by(override.key)
         kept = [entry for entry in entries if entry.key not in replaced]
         if override.gear is not None:  # the other gears keep their values
             own = [each for entry in entries if entry.key == override.key for each in _by_gear(entry)]

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from gearcad.deadline import OutOfTime, check_deadline, time_left, time_limit
-from gearcad.errors import Change, Infeasible, Vary
+from gearcad.errors import Change, DesignError, Infeasible, Vary, offering
 from gearcad.geometry.rounding import significant
 from gearcad.keys.faults import UNKNOWN
 from gearcad.keys.rules import Keys, written
@@ -63,7 +63,7 @@ class _Cure:
     mesh_fault: str | None = None  # None until the teeth are measured
 
 
-def refusal(design: Design, faults: list[Infeasible], attempt: Attempt, spent: float) -> str:
+def refusal(design: Design, faults: list[Infeasible], attempt: Attempt, spent: float) -> DesignError:
     """One line for each fault. `spent` is the time, in seconds, that it took to find them."""
     known: dict[str, Trial] = {}
 
@@ -74,11 +74,16 @@ def refusal(design: Design, faults: list[Infeasible], attempt: Attempt, spent: f
             known[name] = attempt(trial)
         return known[name]
 
-    if len(faults) > 1:  # no change for one of them could be tried alone
-        return "\n".join(_line(fault, _untried(design, fault)) for fault in faults[:_MOST_FAULTS])
-    with time_limit(max(REFUSAL_SECONDS - spent, _LEAST_SECONDS)):
-        offers = [_offer(design, cure, attempt_once) for cure in _best_cures(design, faults[0], attempt_once)]
-    return _line(faults[0], "; or ".join(offers) or _untried(design, faults[0]))
+    cures: list[_Cure] = []
+    offers: list[str] = []
+    if len(faults) == 1:  # with several, no change for one of them could be tried alone
+        with time_limit(max(REFUSAL_SECONDS - spent, _LEAST_SECONDS)):
+            cures = _best_cures(design, faults[0], attempt_once)
+            offers = [_offer(design, cure, attempt_once) for cure in cures]
+    faults = faults[:_MOST_FAULTS]
+    changes = [cure.changes for cure in cures] or [_first_change(design, fault) for fault in faults]
+    message = "\n".join(_line(fault, "; or ".join(offers) or _untried(design, fault)) for fault in faults)
+    return offering(message, {_in_words(each): each for each in changes if each})
 
 
 def _line(fault: Infeasible, advice: str) -> str:
@@ -136,11 +141,15 @@ def _in_words(changes: Design) -> str:
     return new or f"leaving out {gone}"
 
 
+def _first_change(design: Design, fault: Infeasible) -> Design:
+    needed = (_needed(design, remedy).changes for remedy in fault.remedies if isinstance(remedy, Change))
+    return next(filter(None, needed), {})
+
+
 def _untried(design: Design, fault: Infeasible) -> str:
     """What to say when no design that builds was found, or none in time."""
-    for remedy in fault.remedies:
-        if isinstance(remedy, Change) and (changes := _needed(design, remedy).changes):
-            return f"Try {_in_words(changes)}"
+    if changes := _first_change(design, fault):
+        return f"Try {_in_words(changes)}"
     ways = [
         f"{'raising' if remedy.toward > remedy.start else 'lowering'} {remedy.key}"
         for remedy in fault.remedies

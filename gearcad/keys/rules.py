@@ -226,6 +226,10 @@ class Keys(BaseModel):
         may_be_open = {key for key, field in cls.model_fields.items() if field.default is None}
         return {key: value for key, value in given.items() if value is not None or key not in may_be_open}
 
+    def __repr_args__(self) -> Iterable[tuple[str, Any]]:
+        """Only the keys that were given."""
+        return given_keys(self).items()
+
     def listed_tables(self) -> Mapping[str, str]:
         """By part, the tables that stand in a list and not under the part's name, such as "gears.2"."""
         return {}

@@ -30,7 +30,7 @@ class ThicknessFitRule(Rule):
 
     def describe(self) -> str:
         series = 'a, ab, b, bc, c, cd, d, e, f, g or h with a number from 21 to 30, such as "cd25"'
-        return f"{series}, or a list with one for each gear"
+        return f"{series}, or a list with one for each gear" if self.counts else series
 
     def repairs(self, value: Any) -> list[Any]:
         return [nearest(str(value).lower(), THICKNESS_FITS) or self.example]

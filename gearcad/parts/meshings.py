@@ -31,6 +31,7 @@ class Meshing:
     transverse_ratio: float
     force: float  # on the reference circle, in N for 1 N·m at the input
     turns: float  # of the first gear, for one of the input. In a planetary set, that is as the carrier sees it.
+    face_offset: float  # between the middles of the two faces
 
 
 def meshing(
@@ -53,4 +54,14 @@ def meshing(
         first, second, turns = second, first, turns * first.gear.teeth / second.gear.teeth
     width = mesh["common_face_width"] - (groove or 0.0)
     distance, ratio = mesh["center_distance"], mesh["transverse_contact_ratio"]
-    return Meshing((first, second), module, distance, width, 2 if herringbone else 1, ratio, force, abs(turns))
+    return Meshing(
+        (first, second),
+        module,
+        distance,
+        width,
+        2 if herringbone else 1,
+        ratio,
+        force,
+        abs(turns),
+        mesh.get("face_offset", 0.0),
+    )

@@ -23,6 +23,7 @@ from gearcad.geometry.roots import first_root
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, involute, tight_mesh
 
 _ZERO_SHIFT = 1e-12  # A smaller sum of shifts is rounding error.
+_SOUND_RATIO = 1.3  # A lower transverse contact ratio counts against a choice of shifts.
 _LEAST_HALF_LAND = 0.05  # A tip, or a ring's root, with less half width is nearly pointed.
 _FORM_TOLERANCE = 1e-3  # Contact may pass the root form circle by this roll length.
 # Other shifts are tried at these offsets from the wanted one, the nearest first.
@@ -144,7 +145,21 @@ def unfitness(pinion: Gear, mate: Gear, distance: float) -> float:
     first, second = _sliding_terms(gears[0], gears[1], t1_t2)
     faults = sum(not _has_land(gear) or gear.tip_radius <= gear.base_radius for gear in gears)
     unevenness = (first - second) / (first + second) if first + second else 1.0
-    return unevenness**2 + 2 * (not _tips_clear_fillets(gears[0], gears[1], t1_t2)) + 100 * faults
+    shortfall = max(_SOUND_RATIO - _rough_contact_ratio(gears[0], gears[1], t1_t2), 0)
+    return unevenness**2 + (not _tips_clear_fillets(gears[0], gears[1], t1_t2)) + 20 * shortfall + 100 * faults
+
+
+def _rough_contact_ratio(pinion: Gear, mate: Gear, t1_t2: float) -> float:
+    """Return ε_α without cutting the teeth. An undercut takes about half as much roll as the tool overshoots."""
+    sine = math.sin(pinion.transverse_pressure_angle)
+    ends = []
+    for gear in (pinion, mate):
+        form = gear.reference_radius * sine - (gear.flank_depth(STANDARD_ROOT_RADIUS) - gear.shift) / sine
+        ends.append((math.inf if gear.internal else max(form, -form / 2), gear.roll(gear.tip_radius)))
+    (form_1, tip_1), (form_2, tip_2) = ends
+    start = max(form_1, mate.outward * (t1_t2 - tip_2))
+    end = tip_1 if mate.internal else min(tip_1, t1_t2 - form_2)
+    return (end - start) * pinion.teeth / (2 * math.pi * pinion.base_radius)
 
 
 def _sliding_terms(pinion: Gear, mate: Gear, t1_t2: float) -> tuple[float, float]:

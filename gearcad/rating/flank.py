@@ -11,7 +11,7 @@ from gearcad.geometry.arrays import Array
 from gearcad.rating.load_factors import contact_ratio_factor
 from gearcad.rating.mesh import Duty, Factors, Mesh, Real
 
-_FULL_RELIEF = 0.8  # of the mean deflection; with so much on both gears, the tips are taken to be free
+FITTING_RELIEF = (0.8, 2.0)  # times the mean deflection; so much on both gears frees the tips, and no more
 
 
 def flank_factors(mesh: Mesh, duty: Duty, loads: Factors) -> Factors:
@@ -40,9 +40,11 @@ def flank_factors(mesh: Mesh, duty: Duty, loads: Factors) -> Factors:
 
 def _relief_factor(mesh: Mesh, duty: Duty, loads: Factors) -> Real:
     """f_ZCa: on helical teeth with no tip relief, the stress peaks where the contact begins."""
-    relief = np.min(mesh.tip_relief)
-    is_full = relief >= _FULL_RELIEF * mesh.unit_load(duty) / loads["c_gamma_alpha"]
-    return np.where((mesh.overlap_ratio == 0) | is_full, 1.0, 1.07 if relief else 1.2)
+    deflection = mesh.unit_load(duty) / loads["c_gamma_alpha"]
+    least, most = np.min(mesh.tip_relief) / deflection, np.max(mesh.tip_relief) / deflection
+    is_harmless = most <= FITTING_RELIEF[1]
+    conditions = [mesh.overlap_ratio == 0, is_harmless & (least >= FITTING_RELIEF[0]), is_harmless & (least > 0)]
+    return np.select(conditions, [1.0, 1.0, 1.07], 1.2)
 
 
 def _single_contact_factors(mesh: Mesh, relief_factor: Real) -> Array:

@@ -37,7 +37,7 @@ class Mesh:
     shift: Array  # x_E, at which an unthinned tool would cut the tooth as thick as it is
     tool_addendum: Array  # h_fP of that tool, in modules
     tool_radius: Array  # ρ_fP, in modules
-    tip_diameter: Array
+    tip_diameter: Array  # where the involute ends, under any chamfer
     transverse_ratio: Real  # ε_α
     force: Real  # F_t
     speed: Real  # n_1; in a planetary set, as the carrier sees it
@@ -47,6 +47,7 @@ class Mesh:
     accuracy_class: int  # the coarser of the two
     strengths: tuple[Strength, Strength]
     own_width: Array
+    root_width: Array  # b_F: the common face, and up to a module of what stands out at each end
     # The load cycles of each gear for one turn of the pinion, over the z_1 / z that a plain pair has.
     meshings: Any = 1.0
     is_reversed: Any = False  # whether a gear's roots are bent both ways

@@ -18,12 +18,12 @@ THINNEST_RIM, THINNEST_RING = 0.5, 1.75  # in tooth depths, and in modules. The 
 def root_factors(mesh: Mesh, duty: Duty, loads: Factors) -> Factors:
     found = _form_factors(mesh)
     steepness = np.minimum(np.degrees(mesh.helix_angle), 30)
-    found["Y_beta"] = (1 - np.minimum(mesh.overlap_ratio, 1) * steepness / 120) / np.cos(mesh.helix_angle) ** 3
+    found["Y_beta"] = (1 - np.minimum(mesh.overlap_ratio, 1) * steepness / 120) / np.cos(np.radians(steepness)) ** 3
+    found["s_R"] = np.minimum(mesh.rim, abs(mesh.root_diameter) / 2)
     found["Y_B"] = _rim_factor(mesh)
-    width = np.minimum(mesh.own_width, mesh.width + 2 * mesh.module)  # A wider gear bears a module beyond each end.
-    found["sigma_F0"] = (
-        mesh.force / (width * mesh.module) * found["Y_F"] * found["Y_S"] * found["Y_beta"] * found["Y_B"]
-    )
+    found["b_F"] = mesh.root_width
+    nominal = mesh.force / (mesh.root_width * mesh.module)
+    found["sigma_F0"] = nominal * found["Y_F"] * found["Y_S"] * found["Y_beta"] * found["Y_B"]
     overload = duty.application_factor * mesh.load_sharing * loads["K_V"] * loads["K_Fbeta"] * loads["K_Falpha"]
     found["sigma_F"] = found["sigma_F0"] * overload
 
@@ -75,7 +75,7 @@ def _form_factors(mesh: Mesh) -> Factors:
 
     notch, stubbiness, sharing = np.clip(chord / (2 * fillet), 1, 8), chord / arm, _sharing_factor(mesh, virtual_ratio)
     return {
-        **{"s_Fn": chord, "h_Fe": arm, "rho_F": fillet, "alpha_Fen": np.degrees(load_angle)},
+        **{"z_n": z_n, "s_Fn": chord, "h_Fe": arm, "rho_F": fillet, "alpha_Fen": np.degrees(load_angle)},
         **{"q_s": notch, "f_epsilon": sharing},
         "Y_F": 6 * arm * np.cos(load_angle) / (chord**2 * np.cos(alpha)) * sharing,
         "Y_S": (1.2 + 0.13 * stubbiness) * notch ** (1 / (1.21 + 2.3 / stubbiness)),

@@ -27,7 +27,7 @@ _SHIFT_SUMS = (-0.3, 1.1)
 _WIDTHS = np.geomspace(0.15, 1.2, 22)  # in diameters of the pinion
 _WIDTH_MODULES = (5, 30)
 _LEAST_TRANSVERSE_RATIO, _LEAST_TIP, _FILLET_MARGIN = 1.2, 0.35, 0.02  # the last two in modules
-_SIZE_RANGE = 1.5  # Larger pairs than so many times the smallest are not tried with other widths.
+_SIZE_RANGE = 1.5  # times the least center distance; a pair over it counts as large
 _MARGIN = 1.002  # on the safeties, for the rounding of what is written
 BACKLASH = 0.05  # modules
 
@@ -60,7 +60,10 @@ def search(task: Task) -> tuple[Candidates, int]:
     count, holding = len(widest["width"]), _taken(widest, widest["holds"])
     if not len(holding["width"]):
         return holding, count
-    near = _taken(holding, holding["center_distance"] <= _SIZE_RANGE * holding["center_distance"].min())
+    # No pair is of interest that is both large, and heavier at its narrowest than another is at its widest.
+    narrowest = _with_widths(task, holding, _WIDTHS[:1])["width"]
+    is_light = holding["mass"] * narrowest / holding["width"] <= holding["mass"].min()
+    near = _taken(holding, is_light | (holding["center_distance"] <= _SIZE_RANGE * holding["center_distance"].min()))
     tried = _rated(task, _with_widths(task, near, _WIDTHS))
     holding = _taken(tried, tried["holds"])
     return _taken(holding, np.unique(holding["number"], return_index=True)[1]), count + len(tried["width"])
@@ -173,6 +176,7 @@ def _rated(task: Task, pairs: Candidates) -> Candidates:
         accuracy_class=task.accuracy_class,
         strengths=(task.strength, task.strength),
         own_width=np.array([width, width]),
+        root_width=np.array([width, width]),
     )
     if not len(width):
         return pairs | {"holds": np.zeros(0, dtype=bool)}

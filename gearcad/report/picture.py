@@ -27,7 +27,7 @@ OVERLAP = "#d4009b"  # differs from the colors of the parts in lightness as well
 
 _ZONE_HALF_HEIGHT = 3.2  # modules; the close view then shows a few teeth
 _ZONE_ASPECT = 1.3  # its width over its height
-_LEGEND_ENTRIES = 7  # as many as fit on one line
+_LEGEND_ROWS, _LEGEND_LETTERS, _SWATCH_LETTERS = 3, 84, 7  # the room for the legend, and that of a color in it
 _CAPTION_COLUMNS = 150  # characters in a line of the text under the title
 
 
@@ -35,7 +35,7 @@ def picture(name: str, mechanism: Mechanism, result: CheckResult | None, caution
     """The PNG file. `caution` is a summary of the warnings, which is added to the title."""
     section = cut(mechanism, result.pairs[0] if result else None)
     figure = Figure(figsize=(12, 6), dpi=100)
-    whole = figure.add_axes((0.01, 0.07, 0.42, 0.77))
+    whole = figure.add_axes((0.01, 0.1, 0.42, 0.74))
     zone = figure.add_axes((0.5, 0.09, 0.48, 0.73))
     colors = part_colors(mechanism)
     for axes, line_width in ((whole, 0.4), (zone, 0.9)):
@@ -85,7 +85,13 @@ def _add_legend(figure: Figure, colors: dict[str, str], has_overlap: bool) -> No
     entries = [Patch(facecolor=color, edgecolor="black", linewidth=0.5, label=part) for part, color in colors.items()]
     if has_overlap:
         entries.append(Patch(facecolor=OVERLAP, label="overlap"))
-    legend = figure.legend(handles=entries[:_LEGEND_ENTRIES], loc="lower left", ncols=_LEGEND_ENTRIES, frameon=False)
+    if not entries:
+        return
+    # The legend stays under the whole view, so it has as many columns as its longest name allows.
+    columns = max(_LEGEND_LETTERS // (max(len(str(each.get_label())) for each in entries) + _SWATCH_LETTERS), 1)
+    shown = entries[-_LEGEND_ROWS * columns :] if has_overlap else entries[: _LEGEND_ROWS * columns]
+    options = {"fontsize": 8, "labelspacing": 0.2, "columnspacing": 1.0, "borderaxespad": 0.1}
+    legend = figure.legend(handles=shown, loc="lower left", ncols=columns, frameon=False, **options)
     for text in legend.get_texts():
         text.set_parse_math(False)  # a "$" in a part's name starts no formula
 

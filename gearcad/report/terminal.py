@@ -35,7 +35,8 @@ _RESULT_COLORS = {
     "failed": "red",
 }
 
-_LABEL_AND_UNIT, _COLUMN = 34, 11  # the usual widths in a table of values, in letters
+_LONGEST_WHOLE_WORD = 24
+_LABEL_AND_UNIT, _COLUMN = 30, 12  # the usual widths in a table of values, in letters
 
 
 def say(console: Console, lead: str, text: str = "", style: str = "bold") -> None:
@@ -64,8 +65,8 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
         _show_values(console, columns, record["guesses"])
     if record.get("rating"):
         say(console, "Rating to ISO 6336:")
-        show_rows(console, *safety_table(record))
-        console.print()
+        headers, rows = safety_table(record)
+        show_columns(console, [*headers, ""], [[*row, ""] for row in rows])
     for notice in record["notes"]:
         say(console, "Note:", notice["message"], "cyan")
     for notice in record["warnings"]:
@@ -114,7 +115,12 @@ def tally(console: Console, results: Sequence[tuple[str, Sequence[str]]]) -> Non
 
 def show_rows(console: Console, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a table. A cell that holds a verdict gets the verdict's color."""
-    table = Table(*(Column(label(header), overflow="fold") for header in headers), box=box.SIMPLE_HEAD, show_edge=False)
+    rows = list(rows)
+    widths = [_longest_word(map(figure, column)) for column in zip(headers, *rows, strict=False)]
+    columns = [
+        Column(label(header), overflow="fold", min_width=width) for header, width in zip(headers, widths, strict=False)
+    ]
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
         table.add_row(*(Text(_printable(figure(cell)), _RESULT_COLORS.get(str(cell), "")) for cell in row))
     console.print(table)
@@ -125,13 +131,18 @@ def show_columns(console: Console, headers: Sequence[str], rows: Iterable[Sequen
     table = Table(box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False, padding=(0, 1))
     table.add_column()
     for name in headers[1:-1]:
-        table.add_column(Text(_printable(name)), justify="right", overflow="fold")
+        table.add_column(Text(_printable(name)), justify="right", overflow="fold", min_width=_longest_word([name]))
     table.add_column(style="dim")
     for row in rows:
         table.add_row(*(Text(_printable(cell), _RESULT_COLORS.get(cell, "")) for cell in row))
     if table.rows:
         console.print(table)
         console.print()
+
+
+def _longest_word(texts: Iterable[str]) -> int:
+    """The width at which a column breaks no name, unless that is very long."""
+    return min(max((len(word) for text in texts for word in text.split()), default=1), _LONGEST_WHOLE_WORD)
 
 
 def _printable(text: str) -> str:
@@ -141,7 +152,8 @@ def _printable(text: str) -> str:
 
 def _show_values(console: Console, columns: dict[str, Record], guesses: dict[str, str]) -> None:
     """Print a table with a row for each value, a column for each named set, and the units last."""
-    names, most = list(columns), max((console.width - _LABEL_AND_UNIT) // _COLUMN, 3)
+    width = max(_COLUMN, _longest_word(columns) + 3)
+    names, most = list(columns), max((console.width - _LABEL_AND_UNIT) // width, 2)
     for start in range(0, len(names), most):  # More columns than fit the terminal go on in a further table.
         some = {name: columns[name] for name in names[start : start + most]}
         show_columns(console, ["", *some, ""], value_rows(some, guesses))

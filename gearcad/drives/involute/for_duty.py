@@ -102,5 +102,15 @@ def what_to_ease(task: Task) -> DesignError:
             return DesignError(f"no pair within these bounds reaches the safeties. {flags} gives one.")
     if len(search(replace(_without(task, given), ratio_tolerance=0.03))[0]["width"]):
         return DesignError("no teeth give this ratio so closely. --ratio-tolerance 3 gives some.")
-    lower = f"--torque {significant(task.torque / 10, 1):g} or --speed {significant(task.speed / 3, 1):g}"
-    return DesignError(f"no pair up to module 50 reaches the safeties below its resonance. Try {lower}.")
+    problem, free = "no pair up to module 50 reaches the safeties below its resonance.", _without(task, given)
+    for share in (0.5, 0.2, 0.05, 0.01, 1e-3, 1e-4, 1e-6):
+        torque, speed = significant(share * task.torque, 1), significant(share * task.speed, 1)
+        for flag, eased in (
+            (f"--speed {speed:g}", replace(free, speed=speed)),
+            (f"--torque {torque:g}", replace(free, torque=torque)),
+        ):
+            if len(search(eased)[0]["width"]):
+                return DesignError(
+                    f"{problem} A harder material may; {flag}{' with no bounds' * bool(given)} gives one."
+                )
+    return DesignError(f"{problem} Lower the safeties, or the torque and the speed together.")

@@ -23,6 +23,8 @@ from gearcad.stock.gear_tolerances import flank_tolerances
 
 _RACK_TEETH = 100_000  # A rack is rated as a gear with so many.
 _LEAST_METAL_MODULUS = 90_000  # MPa; that of any iron is higher
+_SHORTEST_RELIEF = 0.15  # modules; a shorter one only breaks the edge
+_BEHIND_THE_RIM = ("outer_diameter", "web_outer_diameter", "spline_root_diameter", "bore")
 _HARD_LIMIT = 1200  # MPa; a higher σ_Hlim is that of a hardened flank
 # K_γ of a planetary set in which nothing floats, by the number of planets. These are recalled from AGMA 6123.
 _UNEVEN_PLANETS = (1.0, 1.16, 1.23, 1.32, 1.35, 1.38, 1.47, 1.52, 1.61)
@@ -95,6 +97,7 @@ class Choices:
         if hardness and not grade.hardness[0] <= hardness <= grade.hardness[1]:
             low, high = grade.hardness
             problem = f"must be from {low} to {high} {kind.scale} for the {gear.name}, which is {treatment}"
+            problem += "; a list gives one for each gear"
             raise Infeasible(
                 "rating.hardness",
                 problem,
@@ -118,6 +121,9 @@ class Choices:
             problem = f"covers gear steels and cast irons only, and the {gear.name} is of {material.name}"
             raise Infeasible("rating", problem, *hardened, Change({"rating": None}), code="material")
         if treatment := self.given("treatment", gear) or (material.name in TREATMENTS and material.name):
+            if not material.name.startswith("E = ") and ("iron" in treatment) != ("iron" in material.name):
+                problem = f"{treatment} does not go with the {gear.name}'s material, {material.name}"
+                raise Infeasible("rating.treatment", problem, Change({"rating.treatment": None}))
             return str(treatment)
         if material.name in USUAL_TREATMENTS:
             return str(self.assume("treatment", USUAL_TREATMENTS[material.name], f" for {material.name}"))
@@ -131,10 +137,9 @@ class Choices:
 def rated_mesh(meshing: Meshing, choices: Choices, torque: float, speed: float) -> Mesh:
     """The mesh under the input's torque and speed, as yet with a face load factor of 1."""
     module, (pinion, mate) = meshing.module, meshing.gears
-    if meshing.transverse_ratio < 1:
-        problem = (
-            f"needs a transverse contact ratio of at least 1, and the {pinion.name}'s is {meshing.transverse_ratio:.3f}"
-        )
+    ratio = meshing.transverse_ratio - sum(_lost_contact(gear, module) for gear in meshing.gears)
+    if ratio < 1:
+        problem = f"needs a transverse contact ratio of at least 1, and the {pinion.name}'s is {ratio:.3f}"
         raise Infeasible("rating", problem, Change({"rating": None}), code="contact")
     own = [_of_gear(gear, meshing, choices) for gear in meshing.gears]
     arrays: dict[str, Any] = {key: np.array([values[key] for values in own]) for key in own[0]}
@@ -147,7 +152,7 @@ def rated_mesh(meshing: Meshing, choices: Choices, torque: float, speed: float) 
         helix_angle=abs(pinion.gear.helix_angle),
         center_distance=distance,
         width=meshing.width,
-        transverse_ratio=meshing.transverse_ratio,
+        transverse_ratio=ratio,
         force=meshing.force * torque,
         speed=max(meshing.turns * speed, 1e-6),
         face_load_factor=1.0,
@@ -158,6 +163,28 @@ def rated_mesh(meshing: Meshing, choices: Choices, torque: float, speed: float) 
         accuracy_class=int(arrays.pop("accuracy_class").max()),
         **arrays,
     )
+
+
+def _broken_tip(own: RunningGear, module: float) -> float:
+    """How much of the involute a tip chamfer or radius takes, radially and in modules."""
+    rounding = own.values.get("tip_radius", 0.0) * (1 - math.sin(own.gear.pressure_angle))
+    return (own.values.get("tip_chamfer", 0.0) + rounding) / module
+
+
+def _lost_contact(own: RunningGear, module: float) -> float:
+    """What that takes off the transverse contact ratio."""
+    gear = own.gear
+    lost = abs(gear.roll(gear.tip_radius) - gear.roll(gear.tip_radius - gear.outward * _broken_tip(own, module)))
+    return lost * gear.teeth / (2 * math.pi * gear.base_radius)
+
+
+def _rim(own: RunningGear, module: float) -> float:
+    """s_R, from the roots to a bore, a web, the outside of a ring or the back of a rack."""
+    values = own.values
+    if own.is_rack:
+        return values["reference_height"] - module * own.gear.dedendum
+    behind = next((values[key] for key in _BEHIND_THE_RIM if values.get(key)), None)
+    return abs(values["root_diameter"] - behind) / 2 if behind else math.inf
 
 
 def _of_gear(own: RunningGear, meshing: Meshing, choices: Choices) -> dict[str, float]:
@@ -172,18 +199,16 @@ def _of_gear(own: RunningGear, meshing: Meshing, choices: Choices) -> dict[str, 
     like = meshing.gears[0].values if own.is_rack else values  # A rack is taken to be as good as its pinion.
     grade = like.get("accuracy_class") or choices.assume("accuracy_class", USUAL_ACCURACY)
     tolerances = flank_tolerances(grade, module, like["reference_diameter"], meshing.width)
-    inside = (
-        values.get("outer_diameter")
-        or values.get("web_outer_diameter")
-        or values.get("spline_root_diameter")
-        or values.get("bore")
-    )
+    extra = (values["face_width"] - next(each for each in meshing.gears if each is not own).values["face_width"]) / 2
+    overhang = sum(min(max(extra + side * meshing.face_offset, 0), module) for side in (1, -1))
+    is_relieved = values.get("tip_relief_length", 0.0) >= _SHORTEST_RELIEF * module
     return {
         "teeth": teeth,
         "shift": shift - thinner,
         "tool_addendum": gear.dedendum - thinner,
         "tool_radius": values["root_radius"],
-        "tip_diameter": diameter + 2 * module * (shift + gear.addendum),
+        "tip_diameter": diameter + 2 * module * (shift + gear.addendum - _broken_tip(own, module)),
+        "root_width": meshing.width + overhang,
         "own_width": values["face_width"] - (choices.layout.design.get("groove") or 0.0) * (meshing.helices - 1),
         "pitch_deviation": 1000 * tolerances["single_pitch_tolerance"],
         "form_deviation": 1000 * tolerances["profile_form_tolerance"],
@@ -191,8 +216,8 @@ def _of_gear(own: RunningGear, meshing: Meshing, choices: Choices) -> dict[str, 
         # A tooth of a rack is taken to bear once for each length of the rack that passes.
         "meshings": _RACK_TEETH / gear.teeth if own.is_rack else own.mates,
         "is_reversed": own.is_reversed,
-        "tip_relief": 1000 * values.get("tip_relief", 0.0),
-        "rim": abs(values["root_diameter"] - inside) / 2 if inside else math.inf,
+        "tip_relief": 1000 * values["tip_relief"] if is_relieved else 0.0,
+        "rim": _rim(own, module),
         "web": values.get("web_thickness", values["face_width"]) / values["face_width"],
         "mass_share": 1 / own.mates,
     }
@@ -201,6 +226,13 @@ def _of_gear(own: RunningGear, meshing: Meshing, choices: Choices) -> dict[str, 
 def face_load_factors(layout: Layout, keys: RatingKeys) -> tuple[list[float], str]:
     """K_Hβ of each mesh, and where it comes from."""
     sheet, case = layout.sheet, layout.load
+    is_crowned = any("crowning" in gear.values for meshing in sheet.meshings for gear in meshing.gears)
+    if keys.face_load_factor and (is_crowned or getattr(sheet.keys, "misalignment", 0)):
+        sheet.note(
+            "face_load_factor", "The rating takes the given face_load_factor, whatever the crowning and misalignment."
+        )
+    if getattr(sheet.keys, "center_distance_tolerance", 0):
+        sheet.note("nominal_distance", "The rating is for the nominal center distance.")
     if keys.face_load_factor or sheet.on_trial:
         return [keys.face_load_factor or 1.0] * len(sheet.meshings), "given"
     from gearcad.clearance.tooth_meters import ToothMeters

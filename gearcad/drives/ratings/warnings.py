@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 from gearcad.model import Values
 from gearcad.parts.data_sheet import DataSheet
-from gearcad.parts.meshings import Meshing
+from gearcad.parts.meshings import Meshing, RunningGear
+from gearcad.rating.flank import FITTING_RELIEF
 from gearcad.rating.mesh import Mesh
 from gearcad.rating.root import THINNEST_RIM, THINNEST_RING
 
 _SLOW = 0.5  # m/s; under it, wear often ends the life first
 _FEW_CYCLES = 3e6
+_SLIGHT_RELIEF = 10.0  # µm, which is no more than the usual deviations
 _LIGHT_LOAD = 50.0  # N/mm
 
 
@@ -59,8 +61,25 @@ def _outside_the_method(meshing: Meshing, mesh: Mesh, rating: Values) -> Iterato
         yield "the load is so light that the teeth may rattle"
     if max(rating["q_s"]) >= 8:
         yield "a root fillet is sharper than the stress correction factor covers"
+    deflection = rating["F_t"] * rating["K_A"] * rating["K_gamma"] / rating["b"] / rating["c_gamma_alpha"]
+    if max(mesh.tip_relief) > max(FITTING_RELIEF[1] * deflection, _SLIGHT_RELIEF):
+        yield f"a tip relief is over twice the deflection of {deflection:.0f} µm, so fewer teeth bear than are counted"
     for gear, rim, depth in zip(meshing.gears, mesh.rim, mesh.depth, strict=True):
         if rim < (THINNEST_RING * mesh.module if gear.gear.internal else THINNEST_RIM * depth):
             yield f"the {gear.name}'s rim is thinner than the rim factor covers"
         if "keyway_depth" in gear.values and rim - gear.values["keyway_depth"] < depth:
             yield f"the {gear.name}'s keyway lies close under its roots, and is not rated"
+        if _wall_to_holes(gear, rim) < depth:
+            yield f"the {gear.name}'s bolt holes lie close under its roots, and are not rated"
+
+
+def _wall_to_holes(gear: RunningGear, rim: float) -> float:
+    values = gear.values
+    if "bolt_diameter" not in values:
+        return math.inf
+    to_centers = (
+        rim - values["bolt_height"]
+        if gear.is_rack
+        else abs(values["root_diameter"] - values["bolt_circle_diameter"]) / 2
+    )
+    return to_centers - values["bolt_diameter"] / 2

@@ -36,6 +36,9 @@ def plain_gear(member: Member) -> Gear:
         if keys.internal and member.mate and member.given.teeth <= (inner := member.mate.given.teeth):
             problem = f"a ring needs more teeth than the {inner} of {written(member.mate.name)}"
             raise Infeasible("teeth", problem, Vary("teeth", member.given.teeth, inner + 30))
+        if keys.herringbone and not keys.helix_angle:
+            remedies = Change({"herringbone": False}), Change({"helix_angle": 30})
+            raise Infeasible("herringbone", "needs a helix_angle other than 0", *remedies)
         if keys.rack and member.given.teeth < 3:
             raise Infeasible("teeth", "a rack needs at least 3 teeth", Change({"teeth": 10}))
         return gears_of(keys, keys.module, [member.given.teeth])[0]
@@ -152,8 +155,8 @@ def features_of(member: Member, members: Gears) -> object:
             raise Infeasible(
                 key, "does not fit a plain shaft", Change({key: None}), Change({f"{shaft.table}.shaft": None})
             )
-    if given.bore and given.bore < diameter - 1e-9:
-        raise Infeasible("bore", f"must be at least the shaft's {diameter:g} mm", Change({"bore": diameter}))
+    if given.bore and abs(given.bore - diameter) > 1e-9:
+        raise Infeasible("bore", f"must be that of the shaft, {diameter:g} mm", Change({"bore": None}))
     if diameter > (most := 2 * member.keys.module * (members[member].root_circle_radius - THINNEST_WALL)):
         problem = f"{diameter:g} mm breaks into the teeth of {written(member.name)}; it must be at most {most:.4f} mm"
         raise Infeasible(f"{shaft.table}.shaft", problem, Change({f"{shaft.table}.shaft": significant(most / 2, 2)}))

@@ -83,7 +83,7 @@ _STAGES = Number(
 )
 _EXACT = Flag("Takes the smallest teeth that give the `ratio` exactly, and not within 1%.", False)
 _IN_LINE = Flag("Puts the last gear on the axis of the first, by solving its direction and center distance.", False)
-_LEAST_TEETH = Number("Fewest teeth of a pinion, for a `ratio`. By default 17.", 17, 8, 60, whole=True)
+_LEAST_TEETH = Number("Fewest teeth of a pinion, for a `ratio`. By default 18.", 18, 8, 60, whole=True)
 
 
 class TrainGear(InvoluteFeatures):

@@ -123,9 +123,13 @@ def _values(
         values |= {"axis_x": x, "axis_y": y, "turns": own.speed}
         values |= {"speed": keys.input_speed * own.speed} if keys.input_speed else {}
         # An idler passes the force from tooth to tooth, and so has no torque on its shaft.
-        values |= {"torque": torque / abs(own.speed) if is_driven != drives else 0.0} if torque else {}
+        values |= (
+            {"torque": torque / abs(own.speed) if is_driven != drives or member is path[-1] else 0.0} if torque else {}
+        )
     values |= {"fixed_to": member.carrier.name} if member.carrier else {}
     values |= {"mesh_ratio" if key == "ratio" else key: value for key, value in own.mesh.items()}
+    if member.keys.rack:
+        values["travel_per_turn"] *= abs(own.speed)  # of the input, as for the whole train
     if torque and member.mate:
         diameter = cuts[member.mate].wheel.part.values["reference_diameter"]
         values["tangential_force"] = 2000 * torque / abs(mounted[member.mate].speed) / diameter if is_driven else 0.0

@@ -119,6 +119,7 @@ def _in_mesh(
         for each in errors
     )
     mesh = {"meshes_with": member.mate.name, **pair_sheet.values, "common_face_width": shared}
+    mesh |= {"face_offset": lift} if lift else {}
     if not pair.travel:
         return replace(_turning(pose(np.zeros(())), driver.speed / mesh["ratio"], mesh), cases=cases)
     first, last = sorted((end - start) / driver.speed for end in pair.travel)

@@ -20,7 +20,7 @@ from gearcad.parts.data_sheet import DataSheet
 
 TOLERANCE = 0.01  # of the ratio, unless it must be exact
 _USUAL_STAGE, _GREATEST_STAGE = 6.0, 10.0  # ratios
-_USUAL_PINION = 17
+_USUAL_PINION = 18  # With fewer teeth, an unshifted spur gear is undercut.
 _PINION_CHOICES = {1: 100, 2: 40, 3: 14, 4: 8}  # by the number of stages
 _WHEEL_CHOICES = {1: 1, 2: 161, 3: 61, 4: 21}
 _SHIFT_ROOM = (-0.25, 0.75)  # modules by which shifts may widen the second stage, to bring it in line
@@ -81,8 +81,9 @@ def _of_stage(keys: TrainKeys, index: int, stages: int) -> dict[str, Any]:
     only_with(keys, "hand", keys.helix_angle, "a helix_angle")
     if not (module := given_module(with_values(keys, **own), DataSheet(keys), angle)):
         raise Infeasible("module", "is missing", Change({"module": 2}))
-    first = keys.helix_angle[0] if isinstance(keys.helix_angle, tuple) else angle
-    sense = (-1 if keys.hand == "left" or first < 0 else 1) * (-1) ** index
+    is_signed = isinstance(keys.helix_angle, tuple) and min(keys.helix_angle) < 0  # Then each sign is the user's.
+    only_with(keys, "hand", not is_signed, "helix angles that have no sign")
+    sense = math.copysign(1, angle) if is_signed else (-1 if keys.hand == "left" or angle < 0 else 1) * (-1) ** index
     found = {"module": module, "face_width": own["face_width"] or significant(_FACE * module, 2)}
     return found | ({"helix_angle": sense * abs(angle)} if angle else {})
 

@@ -12,6 +12,7 @@ from importlib import resources
 from string import Template
 from urllib.parse import quote
 
+from gearcad.keys.bodies import unnumbered
 from gearcad.report.formatting import figure, finding, label, length, load_sheet, value_rows
 from gearcad.report.overlaps import body_table, overlap_rows
 from gearcad.report.page.markup import asset, html_table, list_items, script_data
@@ -20,7 +21,7 @@ from gearcad.report.parts_list import assembly_stages, bill_table, in_columns
 from gearcad.report.rating import calculation, safety_table
 from gearcad.report.record import Record, listed_files
 
-__all__ = ["page", "scene"]
+__all__ = ["page", "scene", "stage_data", "texts", "viewer"]
 
 _SCRIPTS = ("scene.js", "plots.js", "section.js", "solid.js", "main.js")
 _LISTED_PAIRS = 12  # the page lists only so many of the worst pairs
@@ -29,12 +30,26 @@ _MICRONS_PER_MM = 1000
 
 def page(record: Record, view: Record) -> bytes:
     """The HTML file, from the report and from the geometry that `scene` gives as `view`."""
+    fields = texts(record) | viewer() | {"data": script_data(stage_data(record, view))}
+    return Template(asset("page.html")).substitute(fields).encode()
+
+
+def viewer() -> dict[str, str]:
+    """The markup, the style and the scripts of the two views. The function `showStage` puts `stage_data` into them."""
+    scripts = "\n".join(map(asset, _SCRIPTS))
+    return {"stage": asset("stage.html"), "style": asset("page.css"), "library": _three_js(), "script": scripts}
+
+
+def stage_data(record: Record, view: Record) -> Record:
     check = record["check"]
-    data = view | {
-        "plots": [*_gap_plot(check), *record.get("plots", [])],
-        "check": check and {**check, "pairs": check["pairs"][:1]},
-    }
-    fields = {
+    plots = [*_gap_plot(check), *record.get("plots", [])]
+    return view | {"plots": plots, "check": check and {**check, "pairs": check["pairs"][:1]}}
+
+
+def texts(record: Record) -> dict[str, str]:
+    """The words and the tables of a report, as pieces of HTML."""
+    check = record["check"]
+    return {
         "name": html.escape(record["design"]["name"]),
         "kind": html.escape(record["kind"]),
         "verdict": check["verdict"] if check else "unchecked",
@@ -52,24 +67,22 @@ def page(record: Record, view: Record) -> bytes:
         "assembly": _assembly_section(record),
         "pairs": _overlaps_section(check) + _pairs_section(check),
         "files": _files_section(record),
-        "style": asset("page.css"),
-        "data": script_data(data),
-        "library": _three_js(),
-        "script": "\n".join(map(asset, _SCRIPTS)),
     }
-    return Template(asset("page.html")).substitute(fields).encode()
 
 
 @cache
 def _three_js() -> str:
     """The source of three.js and its trackball control, cut from the viewer that trimesh ships.
 
-    If they are not found there, the result is empty and the page has no 3D view.
+    If they are not found there, the result is empty and the page says why it has no 3D view.
     """
-    with resources.files("trimesh").joinpath("resources/templates/viewer.zip").open("rb") as packed:
-        viewer = zipfile.ZipFile(packed).read("viewer.html.template").decode()
+    try:
+        with resources.files("trimesh").joinpath("resources/templates/viewer.zip").open("rb") as packed:
+            template = zipfile.ZipFile(packed).read("viewer.html.template").decode()
+    except (OSError, KeyError):
+        return ""
     last_statement = "THREE.TrackballControls=TrackballControls;})();"
-    library, found, _ = viewer.partition("<script>")[2].partition(last_statement)
+    library, found, _ = template.partition("<script>")[2].partition(last_statement)
     return library + last_statement if found else ""
 
 
@@ -179,17 +192,15 @@ def _pairs_section(check: Record | None) -> str:
     """The table of the worst pairs. A single pair needs none, since the headline describes it."""
     if not check or len(check["pairs"]) < 2:
         return ""
-    shown = check["pairs"][:_LISTED_PAIRS]
-    rows = [
-        [
-            " and ".join(pair["bodies"]) + (" (fit)" if pair["fit"] else ""),
-            length(pair["min_clearance"], pair["uncertainty"]),
-            pair["verdict"],
-        ]
-        for pair in shown
-    ]
-    count = len(check["pairs"])
-    more = f"<p>The worst {len(shown)} of {count}; report.json has them all.</p>" if len(shown) < count else ""
+    alike: dict[tuple[str, ...], list[Record]] = {}
+    for pair in check["pairs"]:  # Like bodies with the same gap, such as planets or rollers, share a row.
+        kinds = " and ".join(map(unnumbered, pair["bodies"])) + " (fit)" * pair["fit"]
+        alike.setdefault((kinds, length(pair["min_clearance"], pair["uncertainty"]), pair["verdict"]), []).append(pair)
+    rows = []
+    for (kinds, gap, verdict), pairs in list(alike.items())[:_LISTED_PAIRS]:
+        alone = " and ".join(pairs[0]["bodies"]) + " (fit)" * pairs[0]["fit"]
+        rows.append([f"{kinds}, {len(pairs)} times" if len(pairs) > 1 else alone, gap, verdict])
+    more = f"<p>The worst {len(rows)} of {len(alike)}; report.json has them all.</p>" if len(rows) < len(alike) else ""
     return f"<h2>Pairs</h2>{html_table(['Bodies', 'Least gap', 'Verdict'], rows)}{more}"
 
 

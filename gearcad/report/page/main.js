@@ -1,13 +1,20 @@
 // The controls, and the state that both views share.
 
-(async () => {
-  const byId = (id) => document.getElementById(id), data = JSON.parse(byId("data").textContent);
-  byId("plots").append(...data.plots.map((plot) => drawPlot(plot, data.overlapColor)));
+let leaving = new AbortController();  // ends the listeners and the timer of the scene that is shown
+
+// A later call shows another scene in the same views. With `keepsView`, the camera stays unless the size has changed.
+async function showStage(data, keepsView = false) {
+  leaving.abort();
+  const { signal } = (leaving = new AbortController()), byId = (id) => document.getElementById(id);
   const scene = await loadScene(data), worst = scene.check?.pairs[0], cycle = scene.angles.slice(0, scene.cyclePoses);
+  if (signal.aborted) return;
+  byId("plots").replaceChildren(...data.plots.map((plot) => drawPlot(plot, data.overlapColor)));
+  byId("parts").replaceChildren();
+  [byId("range").selectedIndex, byId("axis").selectedIndex] = [0, 2];
   const misses = cycle.map((angle) => Math.abs(angle - (worst?.input_angle ?? 0)));
   const state = { worstPose: misses.indexOf(Math.min(...misses)), axis: 2, height: 0, cut: false, done: scene.stages.length };
   state.pose = state.worstPose;
-  const all = boundsOf(scene, scene.bodies, state.pose), section = sectionView(byId("section"), scene, state);
+  const all = boundsOf(scene, scene.bodies, state.pose), section = sectionView(byId("section"), scene, state, signal);
   const solid = solidView(byId("solid"), scene, state, all.size);
   const place = worst?.place ?? all.middle, zone = worst ? Math.max(7 * scene.module, 3 * Math.abs(worst.min_clearance)) : all.size;
 
@@ -79,7 +86,7 @@
     if (wasWhole && done < scene.stages.length) {
       takeApart(scene, 0);
       const apart = boundsOf(scene, scene.bodies, state.pose);
-      Object.assign(state, { axis: 1, height: 0, cut: false });
+      Object.assign(state, { axis: 1, height: 0, cut: false, isLying: true });
       byId("axis").selectedIndex = 1;
       section.look(apart.middle, 0.85 * apart.size);
       solid?.look(apart.middle, 1.05 * apart.size, [0.25, 1, 0.3], [1, 0, 0]);
@@ -108,7 +115,7 @@
     cut: () => { state.cut = byId("cut").checked; },
     whole() {
       assembleUpTo(scene.stages.length);
-      state.cut = false;
+      Object.assign(state, { cut: false, isLying: false });
       section.look(all.middle, 0.85 * all.size);
       solid?.look(all.middle, 0.9 * all.size, [0.3, -0.8, 0.85]);
     },
@@ -116,18 +123,22 @@
       play(false);
       assembleUpTo(scene.stages.length);
       byId("range").selectedIndex = 0;
-      Object.assign(state, { pose: state.worstPose, cut: place[state.axis] > all.low[state.axis] + scene.module / 2 });
+      Object.assign(state, { pose: state.worstPose, isLying: false });
+      const side = cutSide(state), far = (side > 0 ? all.low : all.high)[state.axis];
+      state.cut = side * (place[state.axis] - far) > scene.module / 2;
       cutThroughPlace();
       section.look(place, zone / 2);
-      solid?.look(place, 1.6 * zone, [0.2, -0.45, state.cut ? 1 : -1].map((_, i, from) => from[(i + 5 - state.axis) % 3]));
+      const from = [[0, -0.2, 0.45], [0.2, 0, 0.45], [0.2, -0.45, 0]][state.axis].with(state.axis, state.cut ? side : -side);
+      solid?.look(place, 1.6 * zone, from);
     },
   };
   for (const [id, action] of Object.entries(actions)) {
     byId(id).addEventListener(byId(id).tagName === "BUTTON" ? "click" : "input", () => {
       action();
       update();
-    });
+    }, { signal });
   }
+  signal.addEventListener("abort", () => play(false));
   for (const part of scene.parts) {
     const label = byId("parts").appendChild(document.createElement("label"));
     const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: true });
@@ -144,15 +155,17 @@
   byId("assembly").hidden = !scene.stages.length;
   byId("worst").hidden = !worst;
   byId("solid").firstElementChild.hidden = Boolean(solid);
-  if (!scene.pressures.length) byId("range").lastElementChild.remove();
+  const lack = window.THREE ? "This browser has no WebGL" : "The installed trimesh lacks the three.js that gearcad takes from it";
+  byId("solid").firstElementChild.textContent = `${lack}, so there is no 3D view. The section and the plots are complete.`;
+  Object.assign(byId("range").lastElementChild, { hidden: !scene.pressures.length, disabled: !scene.pressures.length });
   byId("legend").querySelector(".swatch").style.background = scene.overlapColor;
-  actions.whole();
+  if (!(keepsView && solid?.fitsView)) actions.whole();
   cutThroughPlace();
   section.look(place, zone);
-  if (scene.pressures.length && worst.verdict !== "interference") {
+  if (scene.pressures.length && worst.verdict !== "interference" && !keepsView) {
     byId("range").selectedIndex = 2;
     actions.range();
   }
   update();
   document.body.classList.add("ready");
-})();
+}

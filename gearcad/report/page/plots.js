@@ -16,6 +16,16 @@ function drawPlot(plot, overlapColor) {
   };
   const figure = document.createElement("figure");
   figure.appendChild(document.createElement("figcaption")).textContent = plot.title;
+  const ends = (series) => [Math.min(...series.y), Math.max(...series.y)];
+  const isFlat = (series) => ends(series)[1] - ends(series)[0] <= Math.max(2e-3 * Math.abs(series.y[0]), 0.02 * (plot.least_span ?? 0), 1e-6);
+  if (!plot.grid && plot.series.every((series) => series.y.length > 2 && isFlat(series))) {  // A level line is one number.
+    for (const series of plot.series) {
+      const value = Math.abs(series.y[0]) < 0.02 * (plot.least_span ?? 0) + 1e-6 ? 0 : +series.y[0].toPrecision(3);
+      const words = `${plot.y_label}: ${value} throughout${series.name ? `, for ${series.name}` : ""}`;
+      figure.appendChild(document.createElement("p")).textContent = words;
+    }
+    return figure;
+  }
   const svg = make(figure, "svg", { viewBox: "0 0 440 290", role: "img", "aria-label": plot.title });
   const box = { left: 62, right: 428, top: 28, bottom: 246 }, grid = plot.grid;
 

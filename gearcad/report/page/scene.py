@@ -8,6 +8,7 @@ Lengths are in millimeters, and the input angles are written in degrees.
 """
 
 import base64
+import math
 import zlib
 
 import numpy as np
@@ -24,6 +25,7 @@ from gearcad.report.record import Record
 
 _MOST_FACETS = 120_000  # for the teeth of one part; a mesh that would have more is made coarser
 _CYCLE_POSES = 24  # poses in the mesh cycle of a drive that was not checked
+_FEWEST_POSES = 12  # in the mesh cycle of one that was
 _TURN_POSES = 180  # poses in a whole turn of the input
 # A gap is stored as a small whole number: 0 for an overlap, 1 for no gap, and this for the widest
 # gap that is shown. Any wider gap is at most one more.
@@ -69,7 +71,8 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
         cycle_angles, turn_angles = np.zeros(1), np.zeros(0)
     shading = shade(meters, result) if result else Shading(cycle_angles, 0.0, [])
     patches = result.load.patches if result and result.load else ()
-    angles = np.r_[shading.angles, turn_angles, np.arange(len(patches)) * mechanism.cycle / POSE_STEPS]
+    cycle_angles, shaded_poses = _smoothed(shading.angles, mechanism.cycle)
+    angles = np.r_[cycle_angles, turn_angles, np.arange(len(patches)) * mechanism.cycle / POSE_STEPS]
 
     parts = list(mechanism.parts.values())
     meshes = [_mesh(part, mechanism) for part in parts]
@@ -99,7 +102,8 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
     return {
         "module": mechanism.module,
         "angles": np.degrees(angles).tolist(),
-        "cyclePoses": len(shading.angles),
+        "cyclePoses": len(cycle_angles),
+        "shadedPoses": shaded_poses.tolist(),
         "parts": part_entries,
         "bodies": bodies,
         "overlapping": [pair.bodies for pair in pairs if pair.verdict == "interference"],
@@ -112,6 +116,16 @@ def scene(meters: GapMeters, result: CheckResult | None, record: Record) -> Reco
         "overlapColor": OVERLAP,
         "blob": packed.text(),
     }
+
+
+def _smoothed(shaded: Array, cycle: float) -> tuple[Array, Indices]:
+    """The angles of the slider; and for each, the nearest of the angles (n,) at which the gaps were measured.
+
+    Where hundreds of teeth are in mesh, only a few poses are measured, and more are put between them for the motion.
+    """
+    between = math.ceil(_FEWEST_POSES / len(shaded)) if cycle else 1
+    offsets = (np.arange(between) - between // 2) * cycle / len(shaded) / between
+    return (shaded[:, None] + offsets).ravel(), np.repeat(np.arange(len(shaded)), between)
 
 
 def _body_entry(body: Body, part_index: int, angles: Array, packed: _PackedArrays, resolution: float) -> Record:

@@ -1,8 +1,18 @@
 // The section view: the posed meshes cut by a plane, true to scale, on a plain canvas.
 
+// The side from which a cut is seen, along its axis. That is where the camera stands: at -y, or at +y for a drive that
+// lies on its side to be taken apart.
+const cutSide = (state) => (state.axis === 1 && !state.isLying ? -1 : 1);
+
+// The axes that run to the right and upward in the section, as they do in the 3D view.
+function sectionAxes(state) {
+  const axes = [(state.axis + 1) % 3, (state.axis + 2) % 3];
+  return cutSide(state) > 0 ? axes : axes.reverse();
+}
+
 // The closed loops in which a plane square to an axis cuts a mesh.
-function sliced(points, faces, axis, height) {
-  const across = (axis + 1) % 3, up = (axis + 2) % 3, count = points.length / 3, links = new Map();
+function sliced(points, faces, state) {
+  const { axis, height } = state, [across, up] = sectionAxes(state), count = points.length / 3, links = new Map();
   for (let f = 0; f < faces.length; f += 3) {
     let entry, exit;
     for (let side = 0; side < 3; side++) {
@@ -29,10 +39,10 @@ function sliced(points, faces, axis, height) {
   return path;
 }
 
-function sectionView(canvas, scene, state) {
+function sectionView(canvas, scene, state, signal) {
   const pen = canvas.getContext("2d");
   let center = [0, 0, 0], span = 1, paths = new Map();
-  const axes = () => [(state.axis + 1) % 3, (state.axis + 2) % 3];
+  const axes = () => sectionAxes(state);
   const pixelsPerMm = () => Math.min(canvas.clientWidth, canvas.clientHeight) / span;
 
   function draw() {
@@ -80,22 +90,24 @@ function sectionView(canvas, scene, state) {
     center[across] += (event.offsetX - canvas.clientWidth / 2) * change;
     center[up] -= (event.offsetY - canvas.clientHeight / 2) * change;
     draw();
-  }, { passive: false });
-  canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
+  }, { passive: false, signal });
+  canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId), { signal });
   canvas.addEventListener("pointermove", (event) => {
     if (!event.buttons) return;
     center[axes()[0]] -= event.movementX / pixelsPerMm();
     center[axes()[1]] += event.movementY / pixelsPerMm();
     draw();
-  });
-  new ResizeObserver(draw).observe(canvas);
+  }, { signal });
+  const observer = new ResizeObserver(draw);
+  observer.observe(canvas);
+  signal.addEventListener("abort", () => observer.disconnect());
 
   return {
     look(place, size) {
       [center, span] = [[...place], size];
     },
     update() {
-      const cut = (body) => sliced(posed(scene, body, state.pose).world, body.part.faces, state.axis, state.height);
+      const cut = (body) => sliced(posed(scene, body, state.pose).world, body.part.faces, state);
       paths = new Map(scene.bodies.filter((body) => body.part.shown).map((body) => [body, cut(body)]));
       draw();
     },

@@ -1,6 +1,8 @@
 // The 3D view, on three.js. It is null where there is no WebGL.
 
-function solidView(holder, scene, state, size) {
+let studio;  // One renderer and one camera serve every scene, since a new WebGL context is slow to start.
+
+function newStudio(holder) {
   const canvas = document.createElement("canvas");
   const context = window.THREE && canvas.getContext("webgl2", { antialias: true, preserveDrawingBuffer: true });
   if (!context) return null;
@@ -8,13 +10,39 @@ function solidView(holder, scene, state, size) {
   const renderer = new THREE.WebGLRenderer({ canvas, context });
   renderer.setPixelRatio(devicePixelRatio);
   renderer.setClearColor(0xffffff);
-  const camera = new THREE.PerspectiveCamera(28), world = new THREE.Scene(), plane = new THREE.Plane();
+  const camera = new THREE.PerspectiveCamera(28), room = new THREE.Scene();
   const lamp = new THREE.DirectionalLight(0xffffff, 0.45);
   lamp.position.set(0.5, 0.8, 1);
   camera.add(lamp, lamp.target);
-  world.add(camera, new THREE.AmbientLight(0xffffff, 0.6));
+  room.add(camera, new THREE.AmbientLight(0xffffff, 0.6));
   const controls = new THREE.TrackballControls(camera, canvas);
   Object.assign(controls, { staticMoving: true, rotateSpeed: 3, zoomSpeed: 2.5, panSpeed: 0.25, keys: [] });
+  const made = { renderer, camera, controls, room, size: 0, framedSize: 0, world: null, draw };
+
+  function draw() {
+    if (!holder.clientHeight) return;
+    const distance = camera.position.distanceTo(controls.target);
+    Object.assign(camera, { aspect: holder.clientWidth / holder.clientHeight, near: distance / 20, far: 2 * (distance + made.size) });
+    camera.updateProjectionMatrix();
+    renderer.render(room, camera);
+  }
+  controls.addEventListener("change", draw);
+  for (const name of ["pointermove", "wheel"]) canvas.addEventListener(name, () => requestAnimationFrame(() => controls.update()));
+  canvas.addEventListener("pointerdown", () => controls.handleResize());
+  new ResizeObserver(() => {
+    renderer.setSize(holder.clientWidth, holder.clientHeight, false);
+    draw();
+  }).observe(holder);
+  return made;
+}
+
+function solidView(holder, scene, state, size) {
+  studio ??= newStudio(holder);
+  if (!studio) return null;
+  const { renderer, camera, controls, draw } = studio, world = new THREE.Group(), plane = new THREE.Plane();
+  // The materials of the scene before are left to the garbage collector, which keeps their shaders compiled.
+  studio.world?.removeFromParent().traverse((each) => each.geometry?.dispose());
+  Object.assign(studio, { world, size }).room.add(world);
 
   function geometryOf(points, faces) {
     const geometry = new THREE.BufferGeometry().setIndex(new THREE.BufferAttribute(faces, 1));
@@ -63,8 +91,8 @@ function solidView(holder, scene, state, size) {
   }
 
   function paintSkin(skin) {
-    const count = skin.vertices.length / 3, teeth = skin.teeth[state.pose];
-    const first = count * skin.teeth.slice(0, state.pose).reduce((sum, each) => sum + each.length, 0);
+    const pose = scene.shadedPoses[state.pose], count = skin.vertices.length / 3, teeth = skin.teeth[pose];
+    const first = count * skin.teeth.slice(0, pose).reduce((sum, each) => sum + each.length, 0);
     const gaps = skin.gaps.subarray(first, first + count * teeth.length);
     const points = new Float64Array(3 * gaps.length), faces = new Uint32Array(skin.faces.length * teeth.length), deep = [];
     const step = new THREE.Matrix4().set(...skin.step, 0, 0, 0, 1), place = new THREE.Matrix4();
@@ -84,23 +112,11 @@ function solidView(holder, scene, state, size) {
     return meshes;
   }
 
-  function draw() {
-    const distance = camera.position.distanceTo(controls.target);
-    Object.assign(camera, { aspect: holder.clientWidth / holder.clientHeight, near: distance / 20, far: 2 * (distance + size) });
-    camera.updateProjectionMatrix();
-    renderer.render(world, camera);
-  }
-  controls.addEventListener("change", draw);
-  for (const name of ["pointermove", "wheel"]) canvas.addEventListener(name, () => requestAnimationFrame(() => controls.update()));
-  canvas.addEventListener("pointerdown", () => controls.handleResize());
-  new ResizeObserver(() => {
-    renderer.setSize(holder.clientWidth, holder.clientHeight, false);
-    draw();
-  }).observe(holder);
-
   return {
+    fitsView: Math.abs(Math.log(size / studio.framedSize)) < 0.1,
     look(place, span, from, up = [0, 0, 1]) {
       const narrow = Math.min(holder.clientWidth / holder.clientHeight, 1);
+      studio.framedSize = size;
       controls.target.set(...place);
       camera.up.set(...up);
       camera.position.set(...from).setLength(1.9 * span / narrow).add(controls.target);
@@ -122,7 +138,7 @@ function solidView(holder, scene, state, size) {
       for (const mesh of painted) mesh.removeFromParent().geometry.dispose();
       painted = state.pose < scene.cyclePoses ? scene.skins.flatMap(paintSkin) : [];
       if (pressure) painted.push(paintPressure(pressure));
-      plane.set(new THREE.Vector3().setComponent(state.axis, -1), state.height);
+      plane.set(new THREE.Vector3().setComponent(state.axis, -cutSide(state)), cutSide(state) * state.height);
       renderer.clippingPlanes = state.cut ? [plane] : [];
       draw();
     },
