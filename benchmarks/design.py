@@ -19,9 +19,9 @@ from gearcad.drives import KINDS
 RUNS = 3
 # A field of each kind, with values to type in turn.
 CHANGES = {"precession_2kh": ("face_width", 11), "cycloid": ("face_width", 9), "worm": ("backlash", 0.11)}
-CHANGES |= {"harmonic": ("face_width", 18), "precession": ("face_width", 9)}
-# The page is asked in each frame, so the times include the drawing.
-TIMED = """([key, text]) => new Promise((done) => {
+CHANGES |= {"novikov": ("backlash", 0.05), "harmonic": ("face_width", 18), "precession": ("face_width", 9)}
+# Each change comes after a second of rest. The page is asked in each frame, so the times include the drawing.
+TIMED = """([key, text]) => new Promise((done) => setTimeout(() => {
   const input = document.getElementById(`key-${key}`), start = performance.now();
   let picture = 0;
   input.value = text;
@@ -32,7 +32,7 @@ TIMED = """([key, text]) => new Promise((done) => {
     if (picture && badge !== "checking") done([picture, now, badge]);
     else requestAnimationFrame(look);
   })();
-})"""
+}, 1000))"""
 
 
 def import_time() -> float:

@@ -1,6 +1,6 @@
 // The form of `gearcad design`. The design is the text of its file, which the server edits and builds.
 
-const TYPING_PAUSE = 50, WATCH_PERIOD = 1000;  // milliseconds
+const TYPING_PAUSE = 25, WATCH_PERIOD = 1000;  // milliseconds
 const token = new URLSearchParams(location.search).get("token"), element = (id) => document.getElementById(id);
 // `version` counts the changes. An answer to an earlier one is dropped.
 const design = { text: "", savedText: "", kind: "", watched: "", stamp: "", version: 0, isNew: true, tables: [], solved: {} };

@@ -64,6 +64,8 @@ def serve(pipe: Connection, folder: Path) -> None:
     """Do one job after another, until the server is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server ends this process.
     os.chdir(folder)
+    if hasattr(os, "nice"):  # The browser should draw the picture while the verdict is worked out.
+        os.nice(5)
     with suppress(EOFError, OSError):
         while True:
             name, arguments = pipe.recv()
