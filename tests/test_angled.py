@@ -206,7 +206,6 @@ def test_arched_teeth_follow_their_arc_and_run():
         (Bevel, BEVEL | {"teeth": (10, 40), "profile_shift": 1.1, "face_width": 15}, ["point"]),
         (Bevel, BEVEL | {"profile_shift": (0.3, 0.3)}, ["opposite"]),
         (Bevel, BEVEL | {"mounting_distance": 20}, ["mounting_distance", "at least"]),
-        (Worm, WORM | {"worm_diameter": 7}, ["worm_diameter", "too thin"]),
         (Worm, WORM | {"face_width": 50}, ["face_width"]),
         (Hypoid, HYPOID | {"offset": 70}, ["offset", "limit"]),
         (CrossedHelical, CROSSED | {"shaft_angle": 90}, ["shaft_angle"]),
@@ -216,6 +215,10 @@ def test_arched_teeth_follow_their_arc_and_run():
 )
 def test_refused(kind, keys, words):
     assert_refused(kind, keys, *words)
+
+
+def test_a_worm_that_is_too_thin_is_refused():
+    assert_refused(Worm, {"module": 3, "teeth": (1, 30), "worm_diameter": 7}, "worm_diameter", "too thin")
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ DESIGNS = sorted((ROOT / "profiles").glob("*.toml"))
 
 
 @pytest.mark.parametrize("path", DESIGNS, ids=lambda path: path.stem)
-def test_a_ready_design_runs_clear_with_no_warning(path):
+def test_a_ready_design_runs_clear_with_no_warning_and_its_report_opens_as_the_same_drive(path, tmp_path):
     drive = gearcad.load(path)
     assert drive.warnings == []
     result = gearcad.check(drive)
@@ -25,10 +25,6 @@ def test_a_ready_design_runs_clear_with_no_warning(path):
     # Only a herringbone set is meant to be printed in place.
     assert bool(result.assembly.steps) != (drive.kind == "planetary" and drive.herringbone)
 
-
-@pytest.mark.parametrize("path", DESIGNS, ids=lambda path: path.stem)
-def test_a_saved_report_opens_as_the_same_drive(path, tmp_path):
-    drive = gearcad.load(path)
     (tmp_path / "report.json").write_text(as_json(data_sheet(layout_of(drive))))
     again = gearcad.load(tmp_path / "report.json")
     assert json.dumps(again.design) == json.dumps(drive.design)

@@ -34,7 +34,7 @@ class SweptSolid:
         polygons, count = shapely.polygons(strips), _FIRST_STRIPS
         # Most strips add nothing, so only the largest of those that are not yet covered are joined.
         while True:
-            joined += CrossSection(list(strips[:count]))
+            joined += _union(strips[:count])
             self._outline = joined.simplify(error / 8)
             self.section = _as_polygons(self._outline)
             wider = shapely.buffer(self.section, error / 2, quad_segs=2)
@@ -61,6 +61,15 @@ class SweptSolid:
             outline = self._outline.offset(thinning, JoinType.Square).simplify(thinning / 2)
         solid = Manifold.revolve(outline, segments)
         return Facets(Trimesh(*arrays(solid), process=False), self.tolerance + chord_error + 2 * thinning)
+
+
+def _union(strips: Array) -> CrossSection:
+    """Strips (n, 4, 2) that lie side by side are joined first. All at once, their crossings would take far longer."""
+    if len(strips) <= _FIRST_STRIPS:
+        return CrossSection(list(strips))
+    middles = strips.mean(axis=1)
+    first, second = np.array_split(middles[:, np.ptp(middles, axis=0).argmax()].argsort(), 2)
+    return _union(strips[first]) + _union(strips[second])
 
 
 def _true_section(mesh: Facets, to_axis: Matrices) -> CrossSection:
