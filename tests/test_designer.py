@@ -109,7 +109,12 @@ def test_a_file_keeps_its_comments_and_follows_an_editor(browser, served):
     path.write_text(PAIR)
     with opened(browser, served[1]) as page:
         page.get_by_role("button", name="mine.toml").click()
+        field(page, "face_width").fill("")
+        assert settled(page) == "refused"
         field(page, "face_width").fill("12")
+        field(page, "teeth").fill("9, 9")
+        page.get_by_role("button", name="Undo").click()
+        expect(field(page, "teeth")).to_have_value("20, 40")
         page.keyboard.press("Control+s")
         expect(page.locator("#saved")).to_have_text("Saved")
         assert path.read_text() == PAIR.replace("10  # mm", "12  # mm")
@@ -191,6 +196,7 @@ def test_the_form_has_a_field_for_every_key(kind):
         ({"module": "3", "backlash": ""}, {"module": 3, "m": None, "backlash": None}),
         ({"face_width": "1/2 in, 12", "name": "12, 5"}, {"face_width": ["1/2 in", 12], "name": "12, 5"}),
         ({"wheel.bore": "3/4 in", "wheel.keyway": "true"}, {"wheel": {"bore": "3/4 in", "keyway": True}}),
+        ({"face_width": "1,5"}, {"face_width": "1,5"}),
         ({"pinion.bore": "", "helix_angle": "15"}, {"pinion": None, "helix_angle": 15}),
         ({"name": 'a"\nkind = "worm'}, {"kind": "involute"}),
     ],
@@ -209,6 +215,23 @@ def test_an_entry_is_added_to_a_list_and_removed(gears):
         "module": 2,
         "gears": [{"name": "b", "teeth": 30, "meshes_with": "a"}],
     }
+
+
+def test_no_comment_is_lost_or_moved_to_another_gear():
+    tables = [f'# over {name}\n[[gears]]\nname = "{name}"\nteeth = 20\n\n' for name in "abc"]
+    assert (
+        edited('kind = "train"\n' + "".join(tables), {}, {"gears.2": None}) == f'kind = "train"\n{tables[0]}{tables[2]}'
+    )
+    assert "# m = 2  # as in stock\n" in edited(PAIR, {"diametral_pitch": "16"}, {})
+
+
+def test_one_size_of_a_named_motor_or_material_leaves_the_others():
+    text = 'kind = "cycloid"\nmaterial = "POM"\ncasing = { motor = "nema23" }\n'
+    found = tomllib.loads(edited(text, {"casing.motor.shaft_diameter": "8", "material.density": "1500"}, {}))
+    assert (
+        found["casing"]["motor"] == {"like": "nema23", "shaft_diameter": 8}
+        and found["material"]["elastic_modulus"] == 2800
+    )
 
 
 def test_a_notebook_shows_a_drive_a_part_and_a_result():

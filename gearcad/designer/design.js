@@ -5,6 +5,10 @@ const token = new URLSearchParams(location.search).get("token"), element = (id) 
 // `version` counts the changes. An answer to an earlier one is dropped.
 const design = { text: "", savedText: "", kind: "", watched: "", stamp: "", version: 0, isNew: true, tables: [], solved: {} };
 const fields = new Map();
+// The texts before each change. All that is typed into one field in a row is one change, and starts from the same text.
+// So a value that is cleared and typed again keeps its place and its comment.
+const earlier = [];
+let typedLast = "";
 let typed = {}, pause = 0, edits = Promise.resolve(), formShape = "";
 
 function make(tag, properties = {}, ...children) {
@@ -45,12 +49,13 @@ function fieldOf({ key, label, unit, doc, limits, choices }) {
   return make("div", { className: "field" }, make("label", { htmlFor: id }, label), input, make("span", {}, unit), meaning);
 }
 
-function groupOf(group, openTitles) {
-  if (group.add) return button(() => change(group.add), group.title);
+function groupOf(group, openTables) {
+  const list = group.table.split(".")[0], focusList = () => element(`add-${list}`)?.focus();
+  if (group.add) return Object.assign(button(() => change(group.add).then(focusList), group.title, make("br"), make("small", {}, group.doc)), { id: `add-${list}` });
   const isGiven = group.fields.some((field) => field.value);
-  const open = openTitles ? openTitles.has(group.title) : Boolean(group.open || (isGiven && !group.remove));
+  const open = openTables ? openTables.has(group.table || group.title) : Boolean(group.open || (isGiven && !group.remove));
   const details = make("details", { open }, make("summary", {}, group.title), ...group.fields.map(fieldOf));
-  if (group.remove) details.append(button(() => change({ [group.table]: null }), `Remove ${group.title.toLowerCase()}`));
+  if (group.remove) details.append(button(() => change({ [group.table]: null }).then(focusList), "Remove it"));
   Object.assign(details.dataset, { table: group.table, isPart: group.isPart || "" });
   return details;
 }
@@ -59,11 +64,13 @@ function groupOf(group, openTitles) {
 function showForm(groups, keepsFocused) {
   const shape = groups.map((group) => group.fields.map((field) => field.key)).join();
   if (shape !== formShape) {
-    const open = [...element("form").querySelectorAll("details[open] summary")].map((summary) => summary.textContent);
+    const open = [...element("form").querySelectorAll("details[open]")].map((details) => details.dataset.table || details.firstChild.textContent);
     fields.clear();
     element("form").replaceChildren(...groups.map((group) => groupOf(group, formShape && new Set(open))));
     formShape = shape;
   }
+  const titles = groups.filter((group) => !group.add).map((group) => group.title);
+  element("form").querySelectorAll("summary").forEach((summary, i) => { summary.textContent = titles[i]; });
   for (const { key, value } of groups.flatMap((group) => group.fields)) {
     const input = fields.get(key);
     if (key in typed || (keepsFocused && input === document.activeElement)) continue;
@@ -74,7 +81,7 @@ function showForm(groups, keepsFocused) {
 
 function showSolved() {
   for (const [key, input] of fields) {
-    if (input.options) input.options[0].textContent = design.solved[key] ?? "";
+    if (input.options) input.options[0].textContent = design.solved[key] ? `(${design.solved[key]})` : "";
     else input.placeholder = design.solved[key] ?? "";
   }
   for (const details of element("form").querySelectorAll("details[data-is-part='true']")) {
@@ -106,7 +113,7 @@ function showRefusal({ refusal, offers }) {
     input.setAttribute("aria-invalid", "true");
     Object.assign(input.closest("details"), { open: true, hidden: false });
     const words = `Go to ${input.labels[0].textContent.toLowerCase()}`;
-    element("refusal").append(make("div", { className: "fault" }, button(() => input.focus(), words)));
+    element("refusal").append(make("div", { className: "fault" }, make("div", {}, line), button(() => input.focus(), words)));
   }
   element("head").className = "refused";
   element("badge").textContent = "refused";
@@ -157,18 +164,27 @@ function change(changes = {}) {
   edits = edits.then(async () => {
     const sent = typed;
     typed = {};
-    const answer = await ask("edit", { text: design.text, typed: sent, changes });
+    const keys = Object.keys(changes).length ? "" : Object.keys(sent).join(), goesOn = keys && keys === typedLast;
+    const answer = await ask("edit", { text: goesOn ? earlier.at(-1) : design.text, typed: sent, changes });
     if (answer.refusal) {
       typed = { ...sent, ...typed };
       return version === design.version && showRefusal(answer);
     }
-    design.text = answer.text;
+    const isChange = keys || Object.keys(changes).length;
+    if (isChange && !goesOn) earlier.push(design.text);
+    [design.text, typedLast, element("undo").disabled] = [answer.text, keys, !earlier.length];
     element("kind").textContent = answer.kind;
     showForm(answer.form, Object.keys(sent).length > 0);
     showSaved();
     if (version === design.version) draft(version);
   });
   return edits;
+}
+
+async function undo() {
+  await settled();
+  design.text = earlier.pop() ?? design.text;
+  change();
 }
 
 async function settled() {
@@ -187,6 +203,7 @@ function showSaved() {
 async function begin(name, answer, isOwn = false) {
   if (answer.refusal) return tell(answer.refusal);
   await edits;
+  earlier.length = 0;
   const isSameFile = isOwn && name === design.watched;
   Object.assign(design, { text: answer.text, savedText: answer.text, watched: isOwn ? name : "", stamp: answer.stamp ?? "", isNew: !isSameFile });
   [element("file").value, typed, element("banner").hidden, element("start").hidden, element("work").hidden] = [name, {}, true, true, false];
@@ -272,12 +289,15 @@ async function showStart() {
 }
 
 (async () => {
-  const actions = { open: showStart, save: () => save(), make: makeFiles, back: () => { [element("work").hidden, element("start").hidden] = [false, true]; } };
+  const actions = { open: showStart, undo, save: () => save(), make: makeFiles, back: () => { [element("work").hidden, element("start").hidden] = [false, true]; } };
   for (const [id, action] of Object.entries(actions)) element(id).addEventListener("click", action);
   element("file").addEventListener("input", () => {
     showSaved();
     element("downloads").hidden = true;  // They have the name of the file.
   });
+  // On a narrow screen the result lies far under the form, so the bar repeats the verdict.
+  new MutationObserver(() => { element("brief").textContent = element("badge").textContent; }).observe(element("badge"), { childList: true });
+  element("brief").addEventListener("click", () => element("head").scrollIntoView({ block: "center" }));
   element("form").addEventListener("submit", (event) => event.preventDefault());
   element("formats").addEventListener("change", makeFiles);
   addEventListener("beforeunload", (event) => hasChanges() && event.preventDefault());

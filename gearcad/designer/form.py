@@ -1,6 +1,7 @@
 """The form of a kind of drive, made from the rules of its keys."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 from typing import Any
 
 from gearcad.designer.editing import as_typed
@@ -61,10 +62,16 @@ def _list_groups(key: str, rule: Tables, given: Any) -> Iterator[Record]:
     required = [name for name, field in rule.keys.model_fields.items() if field.is_required()]
     # The entry's own keys come before those that it shares with other tables.
     keys = dict.fromkeys((*required, *rule.keys.__annotations__, *rule.keys.model_fields))
-    for number, entry in enumerate(entries, 1):
-        yield _group(f"{label(key)} {number}", f"{key}.{number}", rule.keys, keys, rule.entry(entry)) | {"remove": True}
+    names = [each.get("name") if isinstance(each, Mapping) else None for each in entries]
+    for number, (entry, name) in enumerate(zip(entries, names, strict=True), 1):
+        title = f"{label(key)} {number}" + (f": {name}" if name else "")
+        yield _group(title, f"{key}.{number}", rule.keys, keys, rule.entry(entry)) | {"remove": True}
     new = {name: rule.keys.rules()[name].example for name in required}
-    yield {"title": f"Add to the {key}", "table": key, "fields": [], "add": {f"{key}.{len(entries) + 1}": new}}
+    if "meshes_with" in keys and names:
+        new |= {"name": next(name for i in count(len(names) + 1) if (name := f"gear_{i}") not in names)}
+        new |= {"meshes_with": names[-1]}
+    add = {f"{key}.{len(entries) + 1}": new}
+    yield {"title": f"Add to the {key}", "doc": rule.doc.replace("`", ""), "table": key, "fields": [], "add": add}
 
 
 def _fields(key: str, rule: Rule, value: Any) -> Iterator[Record]:

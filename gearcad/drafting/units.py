@@ -65,7 +65,9 @@ class Units:
 
 
 def decimal(value: float, decimals: int) -> str:
-    return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")  # adding 0.0 turns -0.0 into 0.0
+    return f"{round(round(value, 9), decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(
+        "."
+    )  # adding 0.0 turns -0.0 into 0.0
 
 
 def degrees(radians: float) -> str:

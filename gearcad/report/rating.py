@@ -1,5 +1,6 @@
 """A rating in words: the safeties for the terminal, and the whole calculation for the page."""
 
+import math
 from collections.abc import Iterator
 
 from gearcad.report.formatting import in_four_digits
@@ -93,12 +94,12 @@ _STEPS: dict[str, tuple[_Line, ...]] = {
 
 
 def safety_table(record: Record) -> tuple[list[str], list[list[str]]]:
-    """The headers, and a row for each gear in each of its meshes."""
+    """The headers, and a row for each gear in each of its meshes. Figures are rounded down, as in the warnings."""
     rows = []
     for rating in record["rating"]:
         for i, name in enumerate(rating["bodies"]):
             figures = [
-                f"{rating[key][i]:.{digits}f}"
+                f"{math.floor(rating[key][i] * 10**digits) / 10**digits:.{digits}f}"
                 for key, digits in (("sigma_H", 0), ("S_H", 2), ("sigma_F", 0), ("S_F", 2))
             ]
             uneven = f"{rating['K_Hbeta']:.2f}, {rating['K_Hbeta_from']}"
