@@ -111,6 +111,4 @@ def planetary(random: Random, strained: bool) -> dict:
     return keys | _casing(random, strained, "planet")
 
 
-CASED_DRAWS = {
-    f"cased {each.__name__}": each for each in (harmonic, precession, precession_2kh, planetary, khv, cycloid)
-}
+CASED_DRAWS = {each.__name__: each for each in (harmonic, precession, precession_2kh, planetary, khv, cycloid)}

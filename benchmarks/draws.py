@@ -260,15 +260,15 @@ DRAWS = {
         *(involute, train, novikov, harmonic, precession, precession_2kh, planetary),
         *(khv, cycloid, crossed_helical, worm, bevel, hypoid, imported),
     )
-} | CASED_DRAWS
+}
 
 
-def draw(kind: str, random: Random) -> tuple[dict, bool]:
+def draw(kind: str, random: Random, is_cased: bool) -> tuple[dict, bool]:
     """A design, and whether it is an ordinary one."""
     strained = random.random() < 0.6
-    keys = DRAWS[kind](random, strained)
-    if strained and kind != "imported" and random.random() < (0.2 if kind in CASED_DRAWS else 0.6):
-        keys = changed(keys, _anywhere_in_range(kind.removeprefix("cased "), random))
+    keys = (CASED_DRAWS if is_cased else DRAWS)[kind](random, strained)
+    if strained and kind != "imported" and random.random() < (0.2 if is_cased else 0.6):
+        keys = changed(keys, _anywhere_in_range(kind, random))
     return keys, not strained
 
 

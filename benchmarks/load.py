@@ -1,26 +1,20 @@
-"""Try the loaded contact: python benchmarks/load.py [NAME of a ready design ...] | --sweep N [--seed S] [--kinds ...]
+"""Try the grids of the loaded contact: python benchmarks/load.py [NAME of a ready design ...]
 
-By default, each ready design of `TORQUES` is solved twice, the second time with every grid halved, and the changes of
-its figures are printed. With --sweep, N ordinary random designs of each kind get a torque. Each must give figures, if
-need be at the lower torque that its warning names, and the forces on a pair must hold the torques of both gears.
+Each ready design of `TORQUES` is solved twice, the second time with every grid halved, and the changes of its figures
+are printed. `under_load` serves sweep.py.
 """
 
 import argparse
 import re
 import sys
-import time
-import traceback
 from dataclasses import replace
 from pathlib import Path
-from random import Random
 
 import numpy as np
-from draws import DRAWS
 
 import gearcad
 from gearcad.build import run_check
 from gearcad.clearance.tooth_meters import ToothMeters
-from gearcad.drives import KINDS
 from gearcad.drives.drive import layout_of
 from gearcad.loading.analysis import analyze
 from gearcad.report.record import checked
@@ -38,6 +32,7 @@ TORQUES = {
     **dict.fromkeys(("precession-rollers", "precession-involute", "precession-2kh"), "output_torque=100"),
     **dict.fromkeys(("harmonic-fitted", "harmonic-trapezoid"), "output_torque=100"),
 }
+NO_FIGURES = ("beyond_linear_range", "no_load_figures")
 HEADLINES = ("greatest_wind_up", "transmission_error", "greatest_contact_pressure", "greatest_tooth_force")
 
 
@@ -59,19 +54,23 @@ def halve_grids(names):
         print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
 
 
-def under_load(kind, keys):
-    """The result for a torque that presses the largest gear with some 20 N on each millimeter of face and module."""
+def under_load(drive, must_solve):
+    """The result for a torque that presses the largest gear with some 20 N on each millimeter of face and module.
+
+    There must be figures, if need be at the lower torque that a warning names, or else a warning that tells why not.
+    The forces on a pair must hold the torques of both gears.
+    """
     from judges import moments
 
-    drive = KINDS[kind](**keys)
     mechanism = layout_of(drive).mechanism
     if not mechanism.output:
         return "no pair"
     sizes = [np.ptp(part.points(), axis=0) for part in drive.parts.values() if part.shape.tooth_rows]
     torque = 0.01 * mechanism.module * min(each[2] for each in sizes) * max(each[0] for each in sizes)
     key = "input_torque" if mechanism.output == "rack" else "output_torque"
+    others = {"torque", "input_torque", "output_torque"} & set(drive.design)
     for result in ("solved", "solved at the advised torque"):
-        layout = layout_of(drive.model_copy(update={key: torque}))
+        layout = layout_of(drive.model_copy(update=dict.fromkeys(others) | {key: torque}))
         record = checked(layout, run_check(layout)[0])
         if load := record.get("load"):
             if len(mechanism.bodies) == 2 and mechanism.output != "rack":
@@ -80,38 +79,15 @@ def under_load(kind, keys):
             return result
         if record["check"]["verdict"] not in ("clear", "touching"):
             return "does not run"
-        advice = re.search(r"Try (\S+) N·m", record["warnings"][-1]["message"])
-        assert advice, record["warnings"][-1]
+        warning = next(each for each in record["warnings"] if each["code"] in NO_FIGURES)
+        if not (advice := re.search(r"Try (\S+) N·m", warning["message"])):
+            break
         torque = float(advice[1])
-    raise AssertionError(record["warnings"][-1])
-
-
-def sweep(kinds, count, seed):
-    failed = 0
-    for number in range(count):
-        for kind in kinds:
-            keys, start = DRAWS[kind](Random(f"{kind} {seed} {number}"), False), time.perf_counter()
-            try:
-                result = under_load(kind.removeprefix("cased "), keys)
-            except Exception:
-                failed, result = failed + 1, f"FAILED {keys}\n{traceback.format_exc(limit=-3)}"
-            print(f"{kind} {number}, {time.perf_counter() - start:.0f} s: {result}", flush=True)
-    return failed
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("designs", nargs="*", default=list(TORQUES))
-    parser.add_argument("--sweep", type=int)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument(
-        "--kinds", nargs="+", choices=list(DRAWS), default=[each for each in KINDS if each != "imported"]
-    )
-    options = parser.parse_args()
-    if options.sweep:
-        return int(sweep(options.kinds, options.sweep, options.seed) > 0)
-    return halve_grids(options.designs)
+    assert not must_solve, warning
+    return warning["message"]
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("designs", nargs="*", default=list(TORQUES))
+    halve_grids(parser.parse_args().designs)

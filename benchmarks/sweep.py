@@ -3,9 +3,10 @@
 An ordinary design must build and pass its check. Any other may be refused, within two seconds; then the first value
 that is offered is judged in its place. What builds must give STEP files that come back as valid solids, closed STL
 files of the same volumes whose sections do not cross, and gaps that those STL files confirm. The bodies are put
-together by the steps of the report, and shaken in their casing if they have one. The kind "own bodies" is an
-ordinary design of any kind, with lugs, a post and perhaps a replaced gear. Results are appended to a
-log, so a stopped run resumes; --again repeats the designs that failed, and --kinds picks some kinds.
+together by the steps of the report, and shaken in their casing if they have one.
+
+Some designs also get a casing, a load, drawings or bodies of the user's; --always gives some of these to all. Results
+are appended to a log, so a stopped run resumes; --again repeats the designs that failed, and --kinds picks some kinds.
 """
 
 import argparse
@@ -15,11 +16,14 @@ import tempfile
 import time
 import traceback
 from collections import Counter
+from collections.abc import Callable
 from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
+from casings import CASED_DRAWS
 from draws import DRAWS, draw
+from load import under_load
 from own_bodies import assert_no_pose_is_worse, with_bodies
 
 import gearcad
@@ -30,33 +34,31 @@ ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 
-OWN_BODIES = "own bodies"
 REFUSAL_SECONDS = 2
 MOST_FACETS = 1_000_000  # a larger design is laid out, but not exported
+CHANCES = {"casing": 0.25, "load": 0.25, "drawings": 0.3, "bodies": 0.1}
+Job = tuple[str, int, int, str]  # the kind, the seed, a number, and the extras that all designs get
 
 
-def judge(job: tuple[str, int, int]) -> dict:
-    kind, seed, number = job
+def judge(job: Job) -> dict:
+    kind, seed, number, always = job
     random, start = Random(f"{kind} {seed} {number}"), time.perf_counter()
-    if kind == OWN_BODIES:
-        kind = random.choice([each for each in KINDS if each != "imported"])
-    keys, ordinary = (DRAWS[kind](random, False), False) if job[0] == OWN_BODIES else draw(kind, random)
-    entry = {"job": job, "keys": keys, "ordinary": ordinary}
+    extras = [each for each, chance in CHANCES.items() if random.random() < chance or each in always]
+    extras = [each for each in extras if kind != "imported" and (each != "casing" or kind in CASED_DRAWS)]
+    keys, ordinary = draw(kind, random, "casing" in extras)
+    entry = {"job": job, "keys": keys, "ordinary": ordinary, "extras": extras, "judged": []}
     try:
         with tempfile.TemporaryDirectory() as scratch:
             keys = from_files(keys, Path(scratch)) if kind == "imported" else keys
-            if job[0] == OWN_BODIES:
-                drive = with_bodies(KINDS[kind](name="d", **keys), Path(scratch), random)
-                entry |= {"kind": kind, "result": confirmed(drive, Path(scratch), random)}
-            else:
-                entry |= outcome(kind.removeprefix("cased "), keys, Path(scratch), random)
-        assert not ordinary or entry["result"] in ("clear", "touching", "built"), f"an ordinary design: {entry}"
+            entry |= outcome(kind, keys, lambda drive: confirmed(drive, entry, Path(scratch), random))
+        may_fail = not ordinary or "bodies" in extras
+        assert may_fail or entry["result"] in ("clear", "touching", "built"), f"an ordinary design: {entry}"
     except Exception:
-        entry |= {"result": "FAILED", "why": traceback.format_exc(limit=-2)}
+        entry |= {"result": "FAILED", "why": traceback.format_exc(limit=-3)}
     return entry | {"seconds": round(time.perf_counter() - start, 1)}
 
 
-def outcome(kind: str, keys: dict, scratch: Path, random: Random) -> dict:
+def outcome(kind: str, keys: dict, verdict_of: Callable) -> dict:
     import scipy.optimize  # noqa: F401  the time of a refusal is that after the imports
     from judges import offers
 
@@ -66,11 +68,11 @@ def outcome(kind: str, keys: dict, scratch: Path, random: Random) -> dict:
     except gearcad.DesignError as refusal:
         seconds, message = time.thread_time() - start, str(refusal)
     else:
-        return {"result": confirmed(drive, scratch, random)}
+        return {"result": verdict_of(drive)}
     assert seconds < REFUSAL_SECONDS, f"refused after {seconds:.1f} s: {message}"
     assert offers(message) or "Try " in message, message
     drives = [KINDS[kind](name="d", **changed(keys, changes)) for changes in offers(message)]
-    return {"result": "refused", "why": message, "offer": confirmed(drives[0], scratch, random) if drives else None}
+    return {"result": "refused", "why": message, "offer": verdict_of(drives[0]) if drives else None}
 
 
 def from_files(keys: dict, scratch: Path) -> dict:
@@ -82,14 +84,26 @@ def from_files(keys: dict, scratch: Path) -> dict:
     return {"teeth": keys["pair"]["teeth"], "center_distance": distance, "pinion": pinion, "wheel": wheel}
 
 
-def confirmed(drive, scratch: Path, random: Random) -> str:
-    """The verdict, once the files have borne it out."""
+def confirmed(drive, entry: dict, scratch: Path, random: Random) -> str:
+    """The verdict, once the files have borne it out. The extras that were judged are listed in the `entry`."""
     from brute_force import Files, assert_verdict_holds
+    from sheet_judges import assert_sheets_are_complete
     from workbench import assert_works_as_a_machine
 
     if sum(part.geometry.facet_count(part.tolerance) for part in drive.parts.values()) > MOST_FACETS:
         return "large"
-    files = Files(drive, gearcad.export(drive, scratch))
+    extras, judged = entry["extras"], entry["judged"]
+    judged += ["casing"] * bool(drive.design.get("casing"))
+    if "drawings" in extras:
+        assert_sheets_are_complete(drive)
+        judged.append("drawings")
+    if "load" in extras:
+        entry["load"] = under_load(drive, must_solve=entry["ordinary"])
+        judged += ["load"] * entry["load"].startswith("solved")
+    if "bodies" in extras:
+        drive = with_bodies(drive, scratch, random)
+        judged.append("bodies")
+    files = Files(drive, gearcad.export(drive, scratch, "step,stl,pdf" if "drawings" in extras else "step,stl"))
     if files.report["check"] is None:
         return "built"
     assert "contact_ratio" in files.report["values"] or not all(part.exact for part in drive.parts.values())
@@ -97,8 +111,8 @@ def confirmed(drive, scratch: Path, random: Random) -> str:
     assert files.report["check"]["verdict"] != "incomplete", files.report["check"]["pairs"][0]
     if drive.bodies:
         assert_no_pose_is_worse(files, random)
-    else:
-        assert_works_as_a_machine(files)
+        return files.report["check"]["verdict"]
+    assert_works_as_a_machine(files)
     if drive.design.get("casing"):  # whatever else fails, the casing's own parts must not
         assert not any(pair["fit"] and pair["verdict"] == "interference" for pair in files.report["check"]["pairs"])
         assert files.report["assembly_steps"] or drive.design.get("herringbone"), files.report["warnings"]
@@ -109,7 +123,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--involute", type=int, default=20)
     parser.add_argument("--others", type=int, default=20)
-    parser.add_argument("--kinds", nargs="+", choices=[*DRAWS, OWN_BODIES], default=[*DRAWS, OWN_BODIES])
+    parser.add_argument("--kinds", nargs="+", choices=list(DRAWS), default=list(DRAWS))
+    parser.add_argument("--always", nargs="+", choices=list(CHANCES), default=[])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--log", type=Path, default=ROOT / "output" / "sweep.jsonl")
@@ -118,7 +133,8 @@ def main() -> int:
     lines = options.log.read_text().splitlines() if options.log.exists() else []
     done = {tuple(entry["job"]): entry for entry in (json.loads(line) for line in lines if line.endswith("}"))}
     counts = {kind: options.involute if kind == "involute" else options.others for kind in options.kinds}
-    jobs = [(kind, options.seed, number) for kind, count in counts.items() for number in range(count)]
+    always = " ".join(options.always)
+    jobs = [(kind, options.seed, number, always) for kind, count in counts.items() for number in range(count)]
     jobs.sort(key=lambda job: job[2] / counts[job[0]])  # so that a short run is a fair sample too
     todo = [job for job in jobs if job not in done or (options.again and done[job]["result"] == "FAILED")]
     with get_context("spawn").Pool(options.workers, maxtasksperchild=60) as pool, options.log.open("a") as log:
@@ -135,6 +151,8 @@ def main() -> int:
     for kind in counts:
         tally = Counter(done[job]["result"] for job in jobs if job[0] == kind)
         print(f"| `{kind}` | {tally.total()} | {' | '.join(str(tally[result]) for result in results)} |")
+    judged = Counter(extra for job in jobs for extra in done[job]["judged"])
+    print(f"\nOrdinary: {sum(done[job]['ordinary'] for job in jobs)}. Judged with: {dict(judged)}.")
     return int(any(done[job]["result"] == "FAILED" for job in jobs))
 
 

@@ -47,6 +47,17 @@ def words(document):
     return "\n".join(text.dxf.text for text in texts(document))
 
 
+def assert_sheets_are_complete(drive):
+    """Judge every sheet of a drive, and return them."""
+    documents = drawn(drive)
+    for key, document in documents.items():
+        assert_legible(document)
+        assert not document.audit().errors
+        if key != "assembly":
+            assert_fully_dimensioned(document, drive.parts[key])
+    return documents
+
+
 def assert_legible(document):
     """No two texts overlap, all lie in the frame, and each dimension shows the size that it measures."""
     boxes = []

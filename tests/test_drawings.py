@@ -13,7 +13,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from judges import built_or_refused
 from pytest import approx
-from sheet_judges import assert_fully_dimensioned, assert_legible, dimensions, drawn, measured, words
+from sheet_judges import (
+    assert_fully_dimensioned,
+    assert_legible,
+    assert_sheets_are_complete,
+    dimensions,
+    drawn,
+    measured,
+    words,
+)
 
 import gearcad
 from gearcad import Involute, Novikov
@@ -44,13 +52,8 @@ def sizes(document, pattern):
 )
 def test_every_surface_of_a_ready_design_is_dimensioned_once(name):
     drive = gearcad.load(PROFILES / f"{name}.toml")
-    documents = drawn(drive)
+    documents = assert_sheets_are_complete(drive)
     assert set(documents) == {"assembly", *(key for key, part in drive.parts.items() if not part.bought)}
-    for key, document in documents.items():
-        assert_legible(document)
-        assert not document.audit().errors
-        if key != "assembly":
-            assert_fully_dimensioned(document, drive.parts[key])
     lines = words(documents["assembly"]).split("\n")
     for item, (key, part) in enumerate(drive.parts.items(), 1):
         assert lines.count(str(item)) >= 2  # in a balloon, and in the bill

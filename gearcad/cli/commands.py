@@ -1,6 +1,7 @@
 """The commands that build, check and show designs."""
 
 import io
+import os
 import sys
 import tempfile
 import webbrowser
@@ -31,6 +32,7 @@ from gearcad.cli.inputs import (
     read_any,
     read_designs,
     read_rows,
+    with_wildcards,
 )
 from gearcad.cli.optimize import optimize
 from gearcad.cli.size import size
@@ -184,7 +186,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page lacks ± and most scripts
-    app(prog_name="gearcad")
+    app(with_wildcards(sys.argv[1:]) if os.name == "nt" else sys.argv[1:], prog_name="gearcad")
 
 
 def _build_table(

@@ -1,5 +1,7 @@
 """Read the designs, tables and bodies that a command is given."""
 
+import glob
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +36,22 @@ Allow = Annotated[
     list[str] | None,
     typer.Option("--allow", metavar="NAME,NAME=MM", help='Allow an overlap, as in "screw*,housing=0.5".'),
 ]
+
+
+def with_wildcards(words: list[str]) -> list[str]:
+    """The words of a command, with the files for each pattern such as *.toml. No shell of Windows does this.
+
+    Typer would do it to every word, and so turn --ignore "screw*" into the name of a file screws.step.
+    """
+    expanded = []
+    for before, word in zip(["", *words], words, strict=False):
+        if word.startswith("-") or before in ("--ignore", "--allow", "--set"):
+            expanded.append(word)
+        else:
+            path = os.path.expandvars(os.path.expanduser(word))  # noqa: PTH111  a word need not be a path
+            pattern = path.replace("[", "[[]")  # Windows takes a bracket as it stands.
+            expanded += sorted(glob.glob(pattern, recursive=True)) or [path]  # noqa: PTH207
+    return expanded
 
 
 def exemptions(ignore: list[str] | None, allow: list[str] | None) -> Design:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib import resources
+from socketserver import TCPServer
 from string import Template
 from typing import Any, get_origin, get_type_hints
 from urllib.parse import parse_qs, urlsplit
@@ -42,6 +43,11 @@ class Server(ThreadingHTTPServer):
         except OSError as error:
             raise DesignError(f"--port: {port} cannot be used: {error.strerror}. --port 0 takes a free one.") from None
         self.hosts = [f"{host}:{self.server_port}" for host in ("127.0.0.1", "localhost")]
+
+    def server_bind(self) -> None:
+        """HTTPServer would also look up this computer's name, which takes seconds on some networks."""
+        TCPServer.server_bind(self)
+        self.server_port = self.server_address[1]
 
     @property
     def address(self) -> str:

@@ -18,6 +18,8 @@ from pathlib import Path
 from gearcad.errors import DesignError
 
 _STAGING_FOLDER = ".gearcad-stage"
+_IS_WINDOWS = os.name == "nt"
+_LONGEST_PATH = 259  # characters, on Windows as it is installed
 
 
 @contextmanager
@@ -32,12 +34,27 @@ def claimed(folder: Path) -> Iterator[None]:
         with _locked(folder):
             yield
     except OSError as error:
-        hint = "Earlier output is unchanged. Choose another folder with -o"
-        raise DesignError(f"{folder}: cannot be written: {error.strerror}. {hint}.") from None
+        raise DesignError(f"{_cause(folder, error)} Earlier output is unchanged.") from None
     finally:
         for each in new_folders:
             with suppress(OSError):
                 each.rmdir()  # only if it is still empty
+
+
+def _cause(folder: Path, error: OSError) -> str:
+    """Why a folder could not be written, and what to do."""
+    path = Path(error.filename2 or error.filename or folder).absolute()
+    if _IS_WINDOWS and len(str(path)) > _LONGEST_PATH:
+        return (
+            f"{folder}: cannot be written, since a path in it would have {len(str(path))} characters, and Windows "
+            f"allows {_LONGEST_PATH}. Give the design a shorter name, or choose a shorter folder with -o."
+        )
+    if _IS_WINDOWS and isinstance(error, PermissionError) and (folder / path.name).is_file():
+        return (
+            f"{folder / path.name}: cannot be replaced, since it is open in another program or is read-only. "
+            "Close it, or choose another folder with -o."
+        )
+    return f"{folder}: cannot be written: {error.strerror}. Choose another folder with -o."
 
 
 def publish(folder: Path, files: Mapping[str, bytes], outdated: Iterable[str] = ()) -> None:
@@ -93,10 +110,7 @@ def _move_into_place(folder: Path, staging: Path, names: list[str]) -> None:
         for name in names:
             target, new, old = folder / name, staging / "new" / name, staging / "old" / name
             if target.is_file():
-                try:
-                    old.hardlink_to(target)  # so that the name is never missing, even for an instant
-                except OSError:
-                    shutil.copy2(target, old)
+                _keep(target, old)
             if new.exists():
                 new.replace(target)
             else:
@@ -109,6 +123,17 @@ def _move_into_place(folder: Path, staging: Path, names: list[str]) -> None:
             else:
                 target.unlink(missing_ok=True)
         raise
+
+
+def _keep(file: Path, copy: Path) -> None:
+    """The file is linked or copied, and not moved, so that its name is never missing, even for an instant."""
+    if not _IS_WINDOWS:  # There, a link to a file that is open or read-only could not be removed again.
+        with suppress(OSError):
+            copy.hardlink_to(file)
+            return
+    shutil.copyfile(file, copy)
+    times = file.stat()
+    os.utime(copy, ns=(times.st_atime_ns, times.st_mtime_ns))
 
 
 @contextmanager

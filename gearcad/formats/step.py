@@ -7,7 +7,9 @@ The CAD kernel makes the solids and the files. `StepWriter` runs it in this proc
 from __future__ import annotations
 
 import multiprocessing
+import pickle
 import signal
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -97,9 +99,13 @@ class BackgroundStepWriter(StepWriter):
         self._pipe.close()
 
     def _submit(self, job: _StepJob) -> Callable[[], Files]:
-        with suppress(OSError):  # if the process has ended, `_receive` reports why
-            self._pipe.send(job)
+        # A pipe holds little, on Windows 8 kB. Sending more waits until the other process has loaded the kernel.
+        threading.Thread(target=self._send, args=[pickle.dumps(job)], daemon=True).start()
         return self._receive
+
+    def _send(self, job: bytes) -> None:
+        with suppress(OSError):  # if the process has ended, `_receive` reports why
+            self._pipe.send_bytes(job)
 
     def _receive(self) -> Files:
         try:
