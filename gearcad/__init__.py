@@ -1,40 +1,22 @@
-"""Exact gear solids from a few parameters, checked for interference through the motion."""
+"""Exact gear solids from a few parameters, checked for interference through the motion.
 
-from gearcad import notebook as _notebook  # noqa: F401  it registers how objects show themselves
-from gearcad.api import check, export, load
-from gearcad.drives.bevel import Bevel
-from gearcad.drives.crossed_helical import CrossedHelical
-from gearcad.drives.cycloid import Cycloid
-from gearcad.drives.harmonic import Harmonic
-from gearcad.drives.hypoid import Hypoid
-from gearcad.drives.imported import Imported
-from gearcad.drives.involute import Involute
-from gearcad.drives.khv import KHV
-from gearcad.drives.novikov import Novikov
-from gearcad.drives.planetary import Planetary
-from gearcad.drives.precession import Precession
-from gearcad.drives.precession_2kh import Precession2KH
-from gearcad.drives.train import Train
-from gearcad.drives.worm import Worm
-from gearcad.errors import DesignError
+The names in `gearcad.public` are loaded at their first use. So the command can set up its process before NumPy
+loads, and its helper processes load only what they need.
+"""
 
-__all__ = [
-    "KHV",
-    "Bevel",
-    "CrossedHelical",
-    "Cycloid",
-    "DesignError",
-    "Harmonic",
-    "Hypoid",
-    "Imported",
-    "Involute",
-    "Novikov",
-    "Planetary",
-    "Precession",
-    "Precession2KH",
-    "Train",
-    "Worm",
-    "check",
-    "export",
-    "load",
-]
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gearcad.public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        public = importlib.import_module("gearcad.public")
+        globals().update({each: getattr(public, each) for each in ("__all__", *public.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'gearcad' has no attribute '{name}'")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__getattr__("__all__")]

@@ -221,6 +221,13 @@ class Body:
 
     def matrix(self, angle: ArrayLike) -> Matrices:
         """The poses (..., 4, 4) at input angles (...)."""
+        return self._first_pose if isinstance(angle, int | float) and angle == 0 else self._poses(angle)
+
+    @cached_property
+    def _first_pose(self) -> Matrices:
+        return self._poses(0.0)
+
+    def _poses(self, angle: ArrayLike) -> Matrices:
         return np.broadcast_to(self.pose(np.asarray(angle, dtype=float)), (*np.shape(angle), 4, 4))
 
     def to_world(self, points: Points, angle: ArrayLike) -> Points:

@@ -1,12 +1,17 @@
 import math
 import os
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: each core has its own process of tests
+
 import pytest
 from browsing import CHROMIUM, chromium
 from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
-from gearcad.cli import app
+from gearcad.cli.commands import app
+from gearcad.processes import set_up_process
+
+set_up_process()
 
 settings.register_profile(
     "seeded",

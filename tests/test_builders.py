@@ -123,3 +123,20 @@ def test_cadquery_meshes_a_solid_without_cracks(tmp_path, keys):
     solid = gearcad.Involute(module=2, face_width=10, **keys).parts["gear"].solid()
     cadquery.exporters.export(cadquery.Workplane(obj=solid), str(tmp_path / "gear.stl"))
     assert trimesh.load_mesh(tmp_path / "gear.stl").is_volume
+
+
+def test_holes_that_are_copied_are_those_that_are_cut_one_by_one(monkeypatch):
+    from gearcad.solids import bodies
+
+    drive = gearcad.Precession2KH(teeth=(8, 9, 11, 10), cone_distance=40)
+    shape, results = drive.parts["satellite"].geometry.for_kernel(), []
+    copy_holes = bodies.with_hole_circles
+    monkeypatch.setattr(bodies, "with_hole_circles", lambda *given: results.append(copy_holes(*given)) or results[-1])
+    copied = cadquery.Solid(bodies.build(shape))
+    monkeypatch.setattr(bodies, "hole_circles", lambda features: [])
+    cut = cadquery.Solid(bodies.build(shape))
+    assert results[0] is not None and copied.isValid()
+    assert copied.Volume(1e-8) == pytest.approx(cut.Volume(1e-8), rel=1e-6)
+    areas = [sorted(face.Area() for face in solid.Faces()) for solid in (copied, cut)]
+    assert areas[0] == pytest.approx(areas[1], rel=2e-3)
+    assert copied.Center().toTuple() == pytest.approx(cut.Center().toTuple(), abs=1e-3)

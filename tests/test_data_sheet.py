@@ -17,7 +17,8 @@ from gearcad.drives import KINDS
 def test_every_kind_gives_its_contact_ratio_after_what_defines_it(name):
     values = KINDS[name](**KINDS[name].template).values
     assert values["contact_ratio"] > 1.1
-    assert list(values).index("teeth") < list(values).index("ratio")
+    defining = "pressure_angle" if name == "train" else "teeth"  # a train lists its teeth with its gears
+    assert list(values).index(defining) < list(values).index("ratio")
 
 
 def plane_contact_ratio(*counts):

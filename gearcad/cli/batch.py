@@ -24,6 +24,7 @@ from gearcad.formats.folder import claimed, publish
 from gearcad.formats.names import file_name
 from gearcad.formats.step import StepWriter
 from gearcad.formats.table import TableRow
+from gearcad.processes import set_up_process
 from gearcad.report.record import exit_code, outcome_of
 
 HEADERS = ("row", "name", "kind", "result", "min_clearance", "warnings", "folder", "message")
@@ -152,6 +153,7 @@ def _prepare_worker() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    set_up_process()
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 

@@ -1,7 +1,5 @@
 """The commands that build, check and show designs."""
 
-import io
-import os
 import sys
 import tempfile
 import webbrowser
@@ -32,7 +30,6 @@ from gearcad.cli.inputs import (
     read_any,
     read_designs,
     read_rows,
-    with_wildcards,
 )
 from gearcad.cli.optimize import optimize
 from gearcad.cli.size import size
@@ -180,13 +177,6 @@ app.command()(compare)
 app.command()(identify)
 app.command()(optimize)
 app.command()(size)
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page lacks ± and most scripts
-    app(with_wildcards(sys.argv[1:]) if os.name == "nt" else sys.argv[1:], prog_name="gearcad")
 
 
 def _build_table(

@@ -11,6 +11,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from gearcad.processes import set_up_process
 from gearcad.report.record import Record
 
 _JOBS = "gearcad.designer.jobs"
@@ -20,6 +21,7 @@ CANCELLED: Record = {"cancelled": True, "isLast": True}
 
 
 def _serve(pipe: Connection, folder: Path) -> None:
+    set_up_process()
     from gearcad.designer.jobs import serve
 
     serve(pipe, folder)

@@ -24,6 +24,7 @@ from gearcad.geometry.arrays import Matrices
 from gearcad.geometry.shape import Shape
 from gearcad.model import Mechanism
 from gearcad.parts.sources import distinct
+from gearcad.processes import set_up_process
 
 if TYPE_CHECKING:
     from gearcad.geometry.splines import SplineSurface
@@ -120,6 +121,7 @@ class BackgroundStepWriter(StepWriter):
 def _serve(pipe: Connection) -> None:
     """The second process: load the CAD kernel, then answer each job with files or an exception."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process ends this one
+    set_up_process()
     with suppress(EOFError, OSError):
         try:
             import gearcad.solids.bodies

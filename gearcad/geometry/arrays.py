@@ -73,11 +73,12 @@ def unit(vectors: Points) -> Points:
 
 def rotation(angle: ArrayLike, axis: int = 2) -> Matrices:
     """Return matrices (..., 4, 4) that rotate by angles (...) about X (axis 0), Y (1) or Z (2)."""
-    matrix = np.tile(np.eye(4), (*np.shape(angle), 1, 1))
+    matrix = np.zeros((*np.shape(angle), 4, 4))
     first, second = (axis + 1) % 3, (axis + 2) % 3
+    matrix[..., axis, axis] = matrix[..., 3, 3] = 1
     matrix[..., first, first] = matrix[..., second, second] = np.cos(angle)
     matrix[..., second, first] = np.sin(angle)
-    matrix[..., first, second] = -np.sin(angle)
+    matrix[..., first, second] = -matrix[..., second, first]
     return matrix
 
 

@@ -16,7 +16,6 @@ Each tooth moves with the normal at its middle, as a rigid body. In a cup, w, v 
 to zero at the diaphragm.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,12 +39,14 @@ def displacements(harmonics: Array, angle: ArrayLike) -> tuple[Array, Array, Arr
         w = Re Σ c e^(inφ)      v = -Im Σ (c / n) e^(inφ)      r θ = Im Σ (n - 1/n) c e^(inφ)
     """
     orders = 2.0 * np.arange(1, len(harmonics) + 1)
-    phasor = np.exp(2j * np.asarray(angle))
-
-    def series(factor: Array | int) -> Array:
-        return phasor * np.polynomial.polynomial.polyval(phasor, harmonics * factor)
-
-    return series(1).real, series(-1 / orders).imag, series(orders - 1 / orders).imag
+    phasor = np.exp(2j * np.ravel(angle))
+    powers = np.empty((len(orders), len(phasor)), dtype=complex)  # e^(inφ)
+    powers[0] = phasor
+    for k in range(1, len(orders)):
+        np.multiply(powers[k - 1], phasor, out=powers[k])
+    factors = np.array([np.ones(len(orders)), -1 / orders, orders - 1 / orders])
+    w, v, r_theta = ((factors * harmonics) @ powers).reshape(3, *np.shape(angle))
+    return w.real, v.imag, r_theta.imag
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,6 @@ class Wave:
     root_radius: float  # This is the radius of the root circle.
     blend: float  # Over this height above the root, the bending rim passes into the rigid tooth.
     speed: float  # The crest moves around the part by this angle for each radian of input.
-    drift: Callable[[Array], Array] | None = None  # This gives a further v at each z, as a torque does.
     boss: float = 0.0  # Within this radius, a boss inside the cup does not bend.
 
     def bend(self, points: Points, input_angle: ArrayLike) -> Points:
@@ -84,18 +84,16 @@ class Wave:
 
     def _bent(self, plane: PlanePoints, z: Array, input_angle: ArrayLike) -> PlanePoints:
         """Bend plane points (...) that lie at the heights z (...)."""
-        angle, angular_pitch = np.angle(plane), 2 * np.pi / self.teeth
+        radius, angle, angular_pitch = abs(plane), np.angle(plane), 2 * np.pi / self.teeth
         # A point of the rim moves with its own normal, and a point of a tooth with the normal at
         # the middle of that tooth. A quintic step passes smoothly from the one to the other.
-        height = np.clip((abs(plane) - self.root_radius) / self.blend, 0, 1)
-        rigidity = height**3 * (10 - 15 * height + 6 * height**2)
-        normal_angle = angle - rigidity * (angle - angular_pitch * np.round(angle / angular_pitch))
+        height = np.minimum(np.maximum((radius - self.root_radius) / self.blend, 0), 1)
+        rigidity = height * height * height * (10 + height * (6 * height - 15))
+        normal_angle = angle - rigidity * (angle - angular_pitch * np.rint(angle / angular_pitch))
 
         phi = normal_angle - self.speed * np.asarray(input_angle)
         w, v, r_theta = displacements(self.harmonics, phi)
-        taper = np.maximum(self.diaphragm - z, 0) / (self.diaphragm - self.middle) * (abs(plane) >= self.boss)
+        taper = np.maximum(self.diaphragm - z, 0) / (self.diaphragm - self.middle) * (radius >= self.boss)
         r = self.neutral_radius
-        tangential = taper * v + (self.drift(z) if self.drift else 0)
-        offset = abs(plane) * np.exp(1j * (angle - normal_angle)) - r
-        offset = offset * np.exp(1j * taper * r_theta / r)
-        return (r + taper * w + offset) * np.exp(1j * (normal_angle + tangential / r))
+        offset = (radius * np.exp(1j * (angle - normal_angle)) - r) * np.exp(1j * (taper * r_theta / r))
+        return (r + taper * w + offset) * np.exp(1j * (normal_angle + taper * v / r))

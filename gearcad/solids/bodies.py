@@ -5,8 +5,8 @@ they form a closed shell without sewing. Only features, such as holes and hubs, 
 operation.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby, pairwise
+from collections.abc import Iterable
+from itertools import groupby, pairwise, takewhile
 
 import numpy as np
 from OCP.BRep import BRep_Builder
@@ -24,16 +24,16 @@ from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_Plane
 from OCP.GeomAbs import GeomAbs_Circle
 from OCP.gp import gp, gp_Pnt, gp_Vec
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_ShapeEnum, TopAbs_SOLID
-from OCP.TopExp import TopExp_Explorer
-from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Wire
-from OCP.TopTools import TopTools_ListOfShape
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_SOLID
+from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape, TopoDS_Solid, TopoDS_Wire
 
 from gearcad.geometry.arrays import xy
 from gearcad.geometry.shape import Corner, Feature, Loop, Prism, Shape, edges, flats
 from gearcad.geometry.splines import SplineSurface
 from gearcad.solids import kernel
 from gearcad.solids.cone_faces import cone_face
+from gearcad.solids.hole_circles import hole_circles, with_hole_circles
+from gearcad.solids.kernel import parts_of
 from gearcad.solids.teeth import tooth_faces, wire
 
 _BUILDER = BRep_Builder()
@@ -45,24 +45,14 @@ def build(shape: Shape[SplineSurface]) -> TopoDS_Solid:
     walls = [_turned(wall) if isinstance(wall, list) else _toothed(wall) for wall in shape.walls()]
     faces = [face for wall in walls for face in wall[0]]
     faces += [_flat(*flat) for flat in flats([wall[1] for wall in walls])]
-    shell, solid = TopoDS_Shell(), TopoDS_Solid()
-    _BUILDER.MakeShell(shell)
-    for face in faces:
-        _BUILDER.Add(shell, face)
-    shell.Closed(True)
-    _BUILDER.MakeSolid(solid)
-    _BUILDER.Add(solid, shell)
-    for adds, features in groupby(shape.features, lambda feature: feature.adds):
+    solid, left = kernel.solid(faces), shape.features
+    circles = [] if shape.tooth_rows else hole_circles(list(takewhile(lambda feature: not feature.adds, left)))
+    if circles and (pierced := with_hole_circles(solid, circles, _placed_tool)) is not None:
+        done = {id(hole) for circle in circles for hole in circle.holes}
+        solid, left = pierced, tuple(feature for feature in left if id(feature) not in done)
+    for adds, features in groupby(left, lambda feature: feature.adds):
         solid = _with_features(solid, features, adds, merge_faces=adds and not shape.tooth_rows)
     return solid
-
-
-def parts_of(shape: TopoDS_Shape, kind: TopAbs_ShapeEnum) -> Iterator[TopoDS_Shape]:
-    """All subshapes of one kind, such as the faces of a solid."""
-    explorer = TopExp_Explorer(shape, kind)
-    while explorer.More():
-        yield explorer.Current()
-        explorer.Next()
 
 
 def _toothed(teeth: SplineSurface) -> _Wall:
@@ -140,14 +130,9 @@ def _with_features(solid: TopoDS_Solid, features: Iterable[Feature], adds: bool,
 
     `merge_faces` joins neighboring faces that lie on one surface afterward.
     """
-    work, tools = TopTools_ListOfShape(), TopTools_ListOfShape()
-    work.Append(solid)
-    for feature in features:
-        motion = kernel.location(feature.matrix).Transformation()
-        tools.Append(BRepBuilderAPI_Transform(_tool(feature.tool), motion, True).Shape())
     operation = BRepAlgoAPI_Fuse() if adds else BRepAlgoAPI_Cut()
-    operation.SetArguments(work)
-    operation.SetTools(tools)
+    operation.SetArguments(kernel.shape_list([solid]))
+    operation.SetTools(kernel.shape_list(map(_placed_tool, features)))
     operation.SetNonDestructive(True)  # the teeth share their edges
     operation.SetToFillHistory(False)
     operation.SetCheckInverted(False)
@@ -160,6 +145,10 @@ def _with_features(solid: TopoDS_Solid, features: Iterable[Feature], adds: bool,
     if len(solids) != 1:
         raise RuntimeError(f"the features of a part leave {len(solids)} solids")
     return TopoDS.Solid(solids[0])
+
+
+def _placed_tool(feature: Feature) -> TopoDS_Shape:
+    return BRepBuilderAPI_Transform(_tool(feature.tool), kernel.location(feature.matrix).Transformation(), True).Shape()
 
 
 def _tool(tool: Shape[SplineSurface] | Prism) -> TopoDS_Shape:

@@ -1,12 +1,19 @@
-"""NumPy arrays as the kernel's points, curves, surfaces and placements."""
+"""NumPy arrays as the kernel's points, curves, surfaces and placements; and the pieces of its shapes."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from OCP.BRep import BRep_Builder
 from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
 from OCP.Geom2d import Geom2d_BSplineCurve
 from OCP.gp import gp_Dir, gp_Pnt, gp_Pnt2d, gp_Trsf
 from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array1OfPnt2d, TColgp_Array2OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
+from OCP.TopAbs import TopAbs_ShapeEnum
+from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS_Shape, TopoDS_Shell, TopoDS_Solid
+from OCP.TopTools import TopTools_ListOfShape
 
 from gearcad.geometry.arrays import Array, Matrices, Points
 
@@ -62,6 +69,33 @@ def surface(poles: Points, u_knots: Array, v_knots: Array) -> Geom_BSplineSurfac
 def segment(start: Array, end: Array, first: float, last: float) -> Geom2d_BSplineCurve:
     """A straight line in a surface's parameters, run from the parameter `first` to `last`."""
     return curve(np.array([start, end]), np.array([first, first, last, last]))
+
+
+def parts_of(shape: TopoDS_Shape, kind: TopAbs_ShapeEnum) -> Iterator[TopoDS_Shape]:
+    """All subshapes of one kind, such as the faces of a solid."""
+    explorer = TopExp_Explorer(shape, kind)
+    while explorer.More():
+        yield explorer.Current()
+        explorer.Next()
+
+
+def shape_list(shapes: Iterable[TopoDS_Shape]) -> TopTools_ListOfShape:
+    listed = TopTools_ListOfShape()
+    for shape in shapes:
+        listed.Append(shape)
+    return listed
+
+
+def solid(faces: Iterable[TopoDS_Shape]) -> TopoDS_Solid:
+    """The solid within faces that share their edges and face outward."""
+    builder, shell, whole = BRep_Builder(), TopoDS_Shell(), TopoDS_Solid()
+    builder.MakeShell(shell)
+    for face in faces:
+        builder.Add(shell, face)
+    shell.Closed(True)
+    builder.MakeSolid(whole)
+    builder.Add(whole, shell)
+    return whole
 
 
 def _knots(knots: Array, degree: int) -> tuple[TColStd_Array1OfReal, TColStd_Array1OfInteger]:

@@ -27,7 +27,7 @@ from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Face, TopoDS_Shape
 
 from gearcad.geometry.arrays import Array, Indices, Points, transform
 from gearcad.solids import kernel
-from gearcad.solids.bodies import parts_of
+from gearcad.solids.kernel import parts_of
 from gearcad.solids.refinement import FaceMesh, refine
 
 _ANGULAR_DEFLECTION = 0.8  # radians that a surface may turn within one facet

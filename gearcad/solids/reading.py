@@ -30,7 +30,7 @@ from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 from gearcad.errors import DesignError
 from gearcad.geometry.arrays import Matrices
 from gearcad.solids import kernel
-from gearcad.solids.bodies import parts_of
+from gearcad.solids.kernel import parts_of
 from gearcad.solids.step import new_document, quiet
 
 LARGEST_FILE = 200_000_000  # bytes
