@@ -67,13 +67,13 @@ def under_load(drive, must_solve):
         return "no pair"
     sizes = [np.ptp(part.points(), axis=0) for part in drive.parts.values() if part.shape.tooth_rows]
     torque = 0.01 * mechanism.module * min(each[2] for each in sizes) * max(each[0] for each in sizes)
-    key = "input_torque" if mechanism.output == "rack" else "output_torque"
+    key = "input_torque" if "travel_per_turn" in drive.values else "output_torque"
     others = {"torque", "input_torque", "output_torque"} & set(drive.design)
     for result in ("solved", "solved at the advised torque"):
         layout = layout_of(drive.model_copy(update=dict.fromkeys(others) | {key: torque}))
         record = checked(layout, run_check(layout)[0])
         if load := record.get("load"):
-            if len(mechanism.bodies) == 2 and mechanism.output != "rack":
+            if len(mechanism.bodies) == 2 and key == "output_torque":
                 for body, end in zip(mechanism.bodies, ("input", "output"), strict=True):
                     assert np.allclose(moments(record, body.name), load["values"][f"{end}_torque"], rtol=0.01), end
             return result

@@ -1,6 +1,7 @@
 """Teeth under load, held against statics, Hertz's formulas, the twist of a tube, and finite elements of others."""
 
 import json
+import math
 from functools import cache
 
 import numpy as np
@@ -266,3 +267,20 @@ def test_the_solver_meets_the_contact_conditions(seed):
 )
 def test_refused(keys, words):
     assert_refused(Involute, SPUR | keys, *words)
+
+
+def test_a_spiral_bevel_gives_its_thrust_for_both_senses():
+    """F_a = F_t (sin β cos δ ± tan α sin δ) / cos β at the mean radius, by the statics of the tooth's normal."""
+    keys = {"module": 3, "teeth": (17, 51), "face_width": 24, "spiral_angle": 35, "hand": "left", "backlash": 0.1}
+    record = report(gearcad.Bevel(**keys, input_torque=40))
+    pinion, cone = record["load"]["parts"]["pinion"], math.atan(1 / 3)
+    tangential = 40_000 / (25.5 - 12 * math.sin(cone)) / math.cos(math.radians(35))
+    of_flank, of_spiral = math.tan(math.radians(20)) * math.sin(cone), math.sin(math.radians(35)) * math.cos(cone)
+    assert record["load"]["values"]["input_turning"] == "counterclockwise from the apex"
+    assert (pinion["thrust_toward"], pinion["reversed_thrust_toward"]) == ("the back", "the apex")
+    assert pinion["axial_force"] == pytest.approx(tangential * (of_spiral + of_flank), rel=0.04)
+    assert pinion["reversed_axial_force"] == pytest.approx(tangential * (of_spiral - of_flank), rel=0.04)
+
+
+def test_soft_flanks_that_yield_are_warned_of():
+    assert "flank_yields" in codes(spur(material="C45")) and "flank_yields" not in codes(spur(material="16MnCr5"))

@@ -14,6 +14,8 @@ from pytest import approx
 import gearcad
 from gearcad import Involute, Planetary, Train
 from gearcad.analysis.planetary import SCHEMES
+from gearcad.drives.drive import layout_of
+from gearcad.report.record import data_sheet
 
 DUTY = {"material": "case_hardened", "input_torque": 60, "input_speed": 1200, "rating": {"face_load_factor": 1.2}}
 PAIR = {"module": 2, "teeth": (21, 55), "face_width": 20, "backlash": 0.1, **DUTY}
@@ -241,3 +243,13 @@ def test_size_keeps_its_bounds_and_says_which_to_ease(run):
     design = json.loads(run(*SIZE, *bounds, "--center-distance", least, "--json").stdout)["candidates"][0]["design"]
     assert (design["center_distance"], design.get("helix_angle")) == (least, None) and design["face_width"] <= 30
     assert "--material case_hardened works" in run(*SIZE, "--material", "POM").output.replace("\n", " ")
+
+
+def test_a_ring_in_a_casing_is_rated_with_the_rim_that_it_gets():
+    keys = {"ratio": 7, "module": 0.6, "face_width": 10, "input_torque": 2, "input_speed": 1500}
+    drive = gearcad.Planetary(**keys, material="42CrMo4", rating={"face_load_factor": 1.3}, casing={"motor": "nema23"})
+    ring, record = drive.parts["ring"].values, data_sheet(layout_of(drive))
+    assert record["rating"][1]["s_R"][1] == pytest.approx((ring["outer_diameter"] - ring["root_diameter"]) / 2)
+    assert "thin_rim" not in [
+        warning["code"] for warning in record["warnings"]
+    ]  # The motor's bore ends before the sun.

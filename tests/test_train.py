@@ -178,3 +178,20 @@ def test_refused(gears, words):
 
 def test_three_tooth_counts_point_to_a_train():
     assert_refused(Involute, TOP | {"teeth": (20, 30, 40)}, 'kind = "train"')
+
+
+def test_small_pinions_from_a_ratio_are_shifted():
+    drive = gearcad.Train(ratio=60, stages=2, least_teeth=8, exact_ratio=True, module=2.5)
+    assert drive.values["contact_ratio"] > 1.1 and drive.parts["pinion_1"].values["profile_shift"] > 0.3
+
+
+def test_each_step_of_the_assembly_joins_parts_that_meet():
+    gears = [
+        {"name": "a", "teeth": 18, "shaft": 10},
+        {"name": "b", "teeth": 72, "meshes_with": "a", "shaft": 15},
+        {"name": "c", "teeth": 24, "fixed_to": "b"},
+        {"name": "d", "teeth": 72, "meshes_with": "c", "shaft": 20},
+    ]
+    steps = gearcad.check(gearcad.Train(module=1.5, face_width=10, backlash=0.1, gears=gears)).assembly.steps
+    meeting = [{"a", "b"}, {"c", "d"}, {"a", "a_shaft"}, {"b", "b_shaft"}, {"c", "b_shaft"}, {"d", "d_shaft"}]
+    assert len(steps) == 6 and all({step.body, step.onto} in meeting for step in steps)

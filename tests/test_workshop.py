@@ -41,6 +41,7 @@ def segment(radius, height):
         ({"flat": 18}, 16 * segment(10, 2)),
         ({"hub_diameter": 36, "hub_length": 12}, np.pi * (18**2 - 100) * 12),
         ({"bolt_circle": 50, "bolt_count": 5, "bolt_diameter": 6}, -5 * np.pi * 9 * 16),
+        ({"web_holes": 5, "web_hole_diameter": 10}, -np.pi * 5 * 25 * 16),
         ({"web_thickness": 6, "web_holes": 6, "web_hole_diameter": 10}, -np.pi * ((37.5**2 - 16**2) * 10 + 6 * 25 * 6)),
     ],
     ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",

@@ -9,6 +9,8 @@ decide whether a way is found. Ways in which several pieces move at once are not
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import networkx
+
 from gearcad.assembly.paths import Paths
 from gearcad.assembly.ways import ways
 from gearcad.clearance.gap_meters import GapMeters
@@ -51,8 +53,18 @@ def _in_order_of_removal(mechanism: Mechanism, groups: Iterable[Group]) -> list[
 
 
 def _removals(mechanism: Mechanism, paths: Paths, pieces: list[Group]) -> Iterator[tuple[Group, AssemblyStep]]:
-    """Each piece that can be drawn off the others, with the step that puts it back."""
-    for piece in pieces:
+    """Each piece that can be drawn off the others, with the step that puts it back.
+
+    A piece that alone joins two others is tried last. Or those would have to be put together with nothing between them.
+    """
+    piece_of = {name: piece for piece in pieces for name in piece}
+    contacts = networkx.Graph(
+        (piece_of[pair.first], piece_of[pair.second])
+        for pair in mechanism.pairs
+        if pair.first in piece_of and pair.second in piece_of
+    )
+    links = {*networkx.articulation_points(contacts), pieces[-1]}
+    for piece in sorted(pieces, key=lambda piece: piece in links):
         rest = _names(each for each in pieces if each != piece)
         for step in _trials(mechanism, paths, piece, pieces):
             if not paths.obstacle(step, piece, rest):

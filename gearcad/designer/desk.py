@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from importlib import resources
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -112,4 +113,6 @@ def _picture(kind: str) -> str:
 
 
 def _first_comment(path: Path) -> str:
-    return next((line.lstrip("# ") for line in path.read_text("utf-8").splitlines() if line.startswith("#")), "")
+    """The first sentence of the comment at the top of a file."""
+    lines = takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
+    return re.split(r"(?<=\.) ", " ".join(line.lstrip("# ") for line in lines))[0]

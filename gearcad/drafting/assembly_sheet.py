@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import cycle
+from itertools import cycle, product
 
 import numpy as np
 import shapely
 
 from gearcad.drafting.convention import Conventional
-from gearcad.drafting.dimensions import FIRST_GAP, linear, outward
+from gearcad.drafting.dimensions import FIRST_GAP, across, linear, outward
 from gearcad.drafting.paper import Figure, Fill, Hatch, Line, Pen, area_of, extent, line, lines_of, ring, text
 from gearcad.drafting.part_sheet import Job, material_of
 from gearcad.drafting.sheet import Contents, Sheet, arranged
 from gearcad.drafting.tables import tables
-from gearcad.drafting.units import Label, Units, decimal, degrees
+from gearcad.drafting.units import Label, Units, decimal, degrees, scale_name, scales
 from gearcad.geometry.arrays import Array, PlanePoints, rotation, xy
 from gearcad.model import Mechanism
 from gearcad.parts.motions import standing
@@ -25,6 +25,13 @@ _BALLOON = 3.6  # its radius
 _HATCHINGS = ((45, 2.0), (135, 2.0), (45, 1.2), (135, 1.2), (60, 2.8), (120, 2.8), (30, 1.6), (150, 1.6))
 _BOUGHT_HATCHING = 45, 0.7
 _LEAST_SIZE, _SIZE_PER_PART, _ENOUGH_SIZE = 80.0, 6.0, 170.0  # on paper
+_LAYOUT_SIZE = 150.0  # the most that the view along the axes of a train takes
+_OF_THE_PAIR = {
+    "center_distance": "Center distance",
+    "offset": "Offset of the axes",
+    "axis_to_back_distance": "Axis of the pinion to the back of the rack",
+}
+_OF_A_GEAR = {"mounting_distance": "back face to apex", "back_to_crossing_distance": "back face to the mate's axis"}
 
 _Loops = list[tuple[str, list[Array]]]  # for each body, the name of its part and its loops (n, 2) of z and x
 
@@ -32,6 +39,7 @@ _Loops = list[tuple[str, list[Array]]]  # for each body, the name of its part an
 def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
     layout, mechanism = job.layout, job.layout.mechanism.without_added()
     places = tables("Axes, and the lower faces", _places(mechanism, job.units)) if layout.unfolded else []
+    details = [_along_axes(mechanism, bodies, job.units)] if layout.unfolded else []
     if layout.unfolded:
         unfolded = [replace(body, pose=standing(layout.unfolded[body.name])) for body in mechanism.bodies]
         mechanism = replace(mechanism, bodies=unfolded)
@@ -43,7 +51,8 @@ def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
         rows.append([str(item), name, str(count), part.bought or "", material])
     notes = [
         *job.cautions,
-        "The input angle is 0. Z runs to the right, and +X is up. The teeth of round gears are not hatched.",
+        f"{'' if layout.unfolded else 'The input angle is 0, and +X is up. '}Z runs to the right in the section.",
+        "The teeth of round gears are not hatched.",
     ]
     if section.lower_angle != np.pi:
         notes.append(f"The lower half is cut at {degrees(section.lower_angle)} from +X, and turned into the plane.")
@@ -51,6 +60,8 @@ def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
         notes.append(
             "The section runs from axis to axis, and is unfolded into one plane. The table gives the true places."
         )
+    if "shaft_angle" in layout.values:
+        notes.append("The general tolerances are too coarse for the mounting sizes. Adjust those to get the backlash.")
     if section.missed:
         notes.append("Parts that the section misses are turned into it, and drawn in broken lines.")
     if mechanism.assembly:
@@ -64,7 +75,8 @@ def assembly_sheet(job: Job, bodies: Mapping[str, Conventional]) -> Sheet:
             views=partial(section.figure, job.units, layout.values.get("center_distance")),
             size=section.high - section.low,
             least_size=min(max(_LEAST_SIZE, _SIZE_PER_PART * len(rows)), _ENOUGH_SIZE),
-            tables=[*tables("Bill of materials", rows), *places],
+            details=details,
+            tables=[*tables("Bill of materials", rows), *places, *_mounting(job)],
             notes=notes,
         )
     )
@@ -75,6 +87,44 @@ def _places(mechanism: Mechanism, units: Units) -> list[list[str]]:
         ["Part", "x", "y", "z"],
         *([body.name, *map(units.number, body.matrix(0)[:3, 3])] for body in mechanism.bodies),
     ]
+
+
+def _mounting(job: Job) -> list[Figure]:
+    """A table of the sizes by which a housing must place a pair, if its axes are not parallel or it has a rack."""
+    values, number = job.layout.values, job.units.number
+    if "shaft_angle" not in values and "axis_to_back_distance" not in values:
+        return []
+    rows = [["Shaft angle", f"{decimal(values['shaft_angle'], 4)}°"]] if "shaft_angle" in values else []
+    rows += [[words, number(values[key])] for key, words in _OF_THE_PAIR.items() if values.get(key)]
+    for name, part in job.layout.parts.items():
+        rows += [
+            [f"{name}: {words}", number(part.values[key])] for key, words in _OF_A_GEAR.items() if key in part.values
+        ]
+    return tables("Mounting", rows)
+
+
+def _along_axes(mechanism: Mechanism, bodies: Mapping[str, Conventional], units: Units) -> Figure:
+    """A train as it is laid out: the circle over the tips of each gear, and the center distance of each mesh."""
+    outlines = {
+        body.name: area_of(body.placed(bodies[body.part.name].over_tips, 0.0).project().to_polygons())
+        for body in mechanism.bodies
+    }
+    size = np.ptp(np.reshape(shapely.total_bounds(list(outlines.values())), (2, 2)), axis=0).max()
+    scale, figure = max(scales(_LAYOUT_SIZE / size / 3, _LAYOUT_SIZE / size)), Figure()
+    centers = {body.name: scale * complex(xy(body.matrix(0)[:3, 3])) for body in mechanism.bodies}
+    for outline in outlines.values():
+        figure.add(*(Line(scale * points, Pen.THIN) for points in lines_of(outline.boundary.simplify(0.01 / scale))))
+    rounds = [body.name for body in mechanism.bodies if "length" not in body.part.values]  # no rack and no shaft
+    for center, way in product(dict.fromkeys(centers[name] for name in rounds), (3, 3j)):
+        figure.add(line(center - way, center + way))
+    for pair in mechanism.pairs:
+        if not pair.fit and pair.first in rounds and pair.second in rounds:
+            ends = centers[pair.first], centers[pair.second]
+            across(figure, ends, units.label(abs(ends[1] - ends[0]) / scale))
+    low, high = extent(figure.marks)
+    figure.caption(f"From +Z, with +X to the right ({scale_name(scale)})", (low + high).real / 2)
+    figure.clear_behind_texts()
+    return figure
 
 
 class _Section:
@@ -96,13 +146,22 @@ class _Section:
         self.axes = self._axes(bodies)
 
     def _axes(self, bodies: Mapping[str, Conventional]) -> list[PlanePoints]:
-        """The ends of the axis of each gear, where that lies in the upper plane; and those of the main axis."""
-        axes = {(0.0, 0.0, 0.0): np.array([self.low.real, self.high.real], dtype=complex)}
+        """The ends of the axis of each gear, where that lies in the upper plane; and those of the main axis.
+
+        An axis along Z runs through the whole section, and any other to the main axis if it is near.
+        """
+        whole = np.array([self.low.real, self.high.real], dtype=complex)
+        axes = {(0.0, 0.0, 0.0): whole}
         for body in self.mechanism.bodies:
             pose, own = body.matrix(0), bodies[body.part.name]
             if own.rows and abs(pose[1, 2:]).max() < 1e-6 and (self.lower_angle == np.pi or pose[0, 3] > 0):
-                ends = pose[:3, 3] + np.outer(own.over_tips.bounding_box()[2::3], pose[:3, 2])
-                axes.setdefault((round(pose[0, 3], 6), round(pose[0, 2], 6), 0.0), ends[:, 2] + 1j * ends[:, 0])
+                along = list(own.over_tips.bounding_box()[2::3])
+                if abs(pose[0, 2]) > 1e-6 and abs(crossing := -pose[0, 3] / pose[0, 2]) < abs(self.high - self.low):
+                    along = [min(*along, crossing), max(*along, crossing)]
+                ends = pose[:3, 3] + np.outer(along, pose[:3, 2])
+                is_through = self.is_unfolded and abs(pose[0, 2]) < 1e-6
+                key = round(pose[0, 3], 6), round(pose[0, 2], 6), 0.0
+                axes.setdefault(key, whole + 1j * pose[0, 3] if is_through else ends[:, 2] + 1j * ends[:, 0])
         return list(axes.values())
 
     def figure(self, units: Units, distance: object, scale: float) -> Figure:
@@ -121,7 +180,12 @@ class _Section:
             figure.add(line(first - overhang, last + overhang, pen=Pen.CENTER))
         self._add_balloons(figure, scale)
         heights = [body.matrix(0)[0, 3] for body in self.mechanism.bodies]
-        if len(heights) == 2 and isinstance(distance, float) and abs(np.ptp(heights) - distance) < 1e-6:
+        if (
+            len(heights) == 2
+            and not self.is_unfolded
+            and isinstance(distance, float)
+            and abs(np.ptp(heights) - distance) < 1e-6
+        ):
             middle = (self.low + self.high).real / 2
             ends = scale * complex(middle, heights[0]), scale * complex(middle, heights[1])
             linear(figure, ends, 1j, units.label(distance), outward(scale * self.low.real - FIRST_GAP, -1))
@@ -140,20 +204,25 @@ class _Section:
         return figure
 
     def _add_balloons(self, figure: Figure, scale: float) -> None:
-        """They stand in a row above and a row below, in the order of the points that they lead to."""
+        """They stand in a row above and a row below, in the order of the points that they lead to.
+
+        The section of a train is tall, so there the rows are on its left and its right.
+        """
         items = {name: item for item, name in enumerate(self.mechanism.parts, 1)}
         cut_parts = {part for part, _ in self.hatched}
         shown = [*self.hatched, *(each for each in self.outlines + self.missed if each[0] not in cut_parts)]
-        points = {part: scale * complex(*point) for part, point in points_inside(shown).items()}
-        middle = scale * (self.low + self.high) / 2
-        for side, edge in ((1, self.high.imag), (-1, self.low.imag)):
+        row = 1j if self.is_unfolded else 1  # its direction. The points are turned so that it runs along X.
+        points = {part: scale * complex(*point) / row for part, point in points_inside(shown).items()}
+        middle, size = scale * (self.low + self.high) / 2 / row, scale * (self.high - self.low) / row
+        for side in (1, -1):
             names = [name for name in points if (points[name].imag >= middle.imag) == (side > 0)]
-            half = max((len(names) - 1) * (_BALLOON + 1), 0.4 * scale * (self.high - self.low).real * (len(names) > 1))
+            half = max((len(names) - 1) * (_BALLOON + 1), 0.4 * abs(size.real) * (len(names) > 1))
             for x in middle.real + np.linspace(-half, half, len(names)):
-                center = complex(x, scale * edge + side * 14)
+                center = complex(x, middle.imag + side * (abs(size.imag) / 2 + 14))
                 # The point that lies farthest to the left, as seen from here, leaves no other to be crossed later.
                 name = min(names, key=lambda each: (points[each] - center).real / abs(points[each] - center))
                 names.remove(name)
-                point, way = points[name], (points[name] - center) / abs(points[name] - center)
+                point, center = row * points[name], row * center
+                way = (point - center) / abs(point - center)
                 figure.add(ring(center, _BALLOON, Pen.THIN), text(str(items[name]), center - 1.25j, 0.5))
                 figure.add(line(center + _BALLOON * way, point), Fill(point + 0.6 * 1j ** np.arange(4)))

@@ -17,6 +17,7 @@ from gearcad.geometry.shape import Feature, Prism, Shape
 from gearcad.stock.fits import deviations
 
 _SCREW_POSITION = 0.2  # millimeters: the diameter within which the axis of a screw must lie
+_PIN_END_PLAY = 0.3  # A blind hole for a pin may be so much deeper, and never less deep.
 _KEYWAY_DEPTH_LIMITS = ((22, 0.1), (130, 0.2), (math.inf, 0.3))  # DIN 6885-1: up to a diameter, so much deeper
 _MILLED_ENDS = ("keyseat", "slot")  # The round tools of these names are their ends, and no holes.
 
@@ -91,8 +92,11 @@ class Describer:
             elif cut.words:
                 cut.words.append(f"counterbore {size}, its floor {self._from_left(low if cut.side > 0 else high)}")
             else:
-                cut.words.append(f"{size}, {number(high - low)} deep" if floor else f"{size} through")
-        cut.words[0] = f"{len(centers)} × " * (len(centers) > 1) + "pin " * feature.adds + cut.words[0]
+                deeper = self._more(_PIN_END_PLAY) if alike[0] in self.fits else ""
+                cut.words.append(f"{size}, {number(high - low)}{deeper} deep" if floor else f"{size} through")
+        cut.words[0] = (
+            f"{len(centers)} × " * (len(centers) > 1) + f"{feature.name or 'pin'} " * feature.adds + cut.words[0]
+        )
         if feature.thread:
             cut.words[0] += f", tapped {feature.thread}"
             cut.threads = float(feature.thread[1:]) / 2
@@ -201,7 +205,7 @@ class Describer:
                 f"Keyseat {units.label(width, '', self._fit('N9'))} wide",
                 f"{number(radius - inner)}{deeper} deep",
             ]
-            cut.words.append(f"{number(high - low + width / 2)} long, with its round end")
+            cut.words.append(f"{number(high - low + width / 2)} long with its round end,")
         elif name == "flat":
             cut.words = [
                 f"Flat, {number(inner)} from the axis",

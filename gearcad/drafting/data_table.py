@@ -13,7 +13,15 @@ _HEAD = (
     *("tooth_form", "module", "teeth", "pressure_angle", "basic_rack", "helix_angle", "spiral_angle", "lead_angle"),
     *("hand", "lead", "profile_shift", "reference_diameter", "base_diameter", "form_diameter"),
 )
-_MEASURED = ("thickness_fit", "allowance", "span", "over_pins", "chordal_thickness", "chordal_height")
+_MEASURED = (
+    "tooth_thinning_distance",
+    "thickness_fit",
+    "allowance",
+    "span",
+    "over_pins",
+    "chordal_thickness",
+    "chordal_height",
+)
 _TAIL = ("mate", "center_distance", "backlash", "normal_backlash")
 # These are shown in another row, or in a view.
 _ELSEWHERE = (
@@ -24,6 +32,7 @@ _LABELS = {
     "teeth": "Number of teeth",
     "profile_shift": "Profile shift coefficient",
     "allowance": "Thickness allowances, from nominal",
+    "tooth_thinning_distance": "Thinner than nominal, transverse",
     "chordal_thickness": "Normal chordal thickness",
     "tip_relief": "Tip relief, at the tip",
     "tip_relief_length": "Tip relief, radial length",
@@ -32,6 +41,7 @@ _LABELS = {
     "cutter_teeth": "Teeth of the shaper cutter",
     "wheel_cone_distance": "Cone distance of the wheel",
     "thickness_fit": "Thickness fit, DIN 3967",
+    "axis_to_back_distance": "Axis of the pinion, from the rack's back",
     "mounting_distance": "Apex, from the back face",
     "back_to_crossing_distance": "Axis of the mate, from the back face",
     "convex_center_height": "Convex arc's center, over the line",

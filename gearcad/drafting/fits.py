@@ -10,13 +10,15 @@ import numpy as np
 
 from gearcad.drafting.survey import SAME, Survey, Wall
 from gearcad.geometry.arrays import Points
-from gearcad.model import Body, Mechanism
+from gearcad.model import Body, Mechanism, Part
 from gearcad.stock.fits import LARGEST, deviations
 
 _RUNNING_GAP = 0.12  # millimeters; a bore and a pin whose radii differ by no more are made to guide each other
 _TIP_ERROR = 0.1  # modules by which a tip diameter may fall short
 _THIN_WALL = 0.8  # Of a flexspline's radius; the cylinders outside this bound its wall.
-_UNFITTED = ("screw hole", "tapped hole", "bolt hole", "lightening hole", "set screw hole", "access hole")
+_UNFITTED = ("screw hole", "tapped hole", "bolt hole", "lightening hole", "set screw hole", "access hole", "post")
+_ORBITING_BEARINGS = ("planet_bearing", "disc_bearing", "satellite_bearing")
+_LOOSE_DOWELS = ("pin", "roller")  # They are made to m6, and must enter the holes of two parts at once.
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,8 @@ def chosen_fits(mechanism: Mechanism, surveys: Mapping[str, Survey], play: float
         if "DIN 47" in f"{bore.body.part.bought}{pin.body.part.bought}":  # the groove of a retaining ring
             fits |= {bore.wall: "H11", pin.wall: "h11"}
         else:
-            fits[bore.wall] = "H7"
-            is_ball_bearing = bore.body.part.bought and "bearing" in bore.body.part.name
-            fits[pin.wall] = "k6" if is_ball_bearing else fits.get(pin.wall, "h6")
+            fits[bore.wall] = _hole_fit(pin.body.part)
+            fits[pin.wall] = _journal_fit(bore.body.part) or fits.get(pin.wall, "h6")
     for survey in surveys.values():
         fits |= {
             wall: fit for wall, fit in _own_fits(survey) if wall not in fits or "bore_fit" in survey.body.part.values
@@ -52,6 +53,19 @@ def chosen_fits(mechanism: Mechanism, surveys: Mapping[str, Survey], play: float
             ]
             fits = {wall: "H7" if wall.is_hollow else "h6" for wall in lands} | fits
     return fits
+
+
+def _hole_fit(held: Part) -> str:
+    """The outer ring of a bearing in a planet, a disc or a satellite turns against its load, and would creep in H7."""
+    if held.bought and held.name.endswith(_ORBITING_BEARINGS):
+        return "M7"
+    return "E8" if held.bought and held.name in _LOOSE_DOWELS else "H7"
+
+
+def _journal_fit(around: Part) -> str | None:
+    if not (around.bought and "bearing" in around.name):
+        return None
+    return "g6" if around.name == "pilot_bearing" else "k6"  # The crank's end goes into that one unseen.
 
 
 def _own_fits(survey: Survey) -> Iterator[tuple[Wall, str]]:
@@ -69,6 +83,8 @@ def _own_fits(survey: Survey) -> Iterator[tuple[Wall, str]]:
                 yield wall, part.values.get("bore_fit", "H11" if "spline" in part.values else "H7")
             elif wall.is_hollow and "pilot_diameter" in sizes:
                 yield wall, "H8"
+            elif not wall.is_hollow and "nose_diameter" in sizes:
+                yield wall, "h7"
             elif not wall.is_hollow and "stub_diameter" in sizes:
                 yield wall, "k6"
             elif is_seat or (not wall.is_hollow and "shaft_diameter" in sizes):

@@ -129,7 +129,7 @@ def _details(survey: Survey, rows: list[Values], units: Units) -> Iterator[Figur
 
 
 def material_of(layout: Layout, part: Part) -> str:
-    return material.name if (material := layout.materials.get(part.name)) else "not given"
+    return material.label if (material := layout.materials.get(part.name)) else "not given"
 
 
 def _mass(part: Part, units: Units) -> str:
@@ -150,6 +150,8 @@ def _notes(job: Job, part: Part, survey: Survey | None, rows: list[Values], poin
             min(_FLANK_ERROR * part.tooth_rows[0].module, job.layout.values.get("clearance") or math.inf) / 2, 1
         )
         yield f"The points include all play. A flank may lie up to {number(limit, 1)} inside them, and never outside."
+    if rows and "mounting_distance" in rows[0]:
+        yield "The general tolerance is too coarse for the distance to the apex. Mount the gear on shims."
     if "rack" in sheet.guesses:
         yield "The basic rack was not read from its standard. Compare the two before cutting."
     if survey and survey.body.rows and (part.shape.features or len(rows) > 1):
@@ -166,11 +168,23 @@ def _notes(job: Job, part: Part, survey: Survey | None, rows: list[Values], poin
         ]
         if lacks:
             yield f"The design gives no {' and no '.join(lacks)}. Agree on that before cutting."
+        if survey and not part.tooth_rows[0].internal and (deeper := _infeed(rows[0])) > SAME:
+            yield (
+                "The root is drawn for teeth of nominal depth. A standard hob thins them by cutting deeper, so the "
+                f"root and form diameters may be up to {number(2 * deeper)} smaller."
+            )
     if not job.has_fits:
         yield f"Seats and holes include {number(sheet.play)} of play, so they have no fits."
     elif survey:
         given = "The bore's fit is the design's. Other fits" if "bore_fit" in part.values else "The fits"
         yield f"{given} are usual ones, to ISO 286: check them for the duty. Turn diameters with a fit in one setting."
+
+
+def _infeed(values: Values) -> float:
+    """How much deeper a rack must cut to give the least normal thickness: −E_sni / (2 tan α_n)."""
+    transverse = values.get("tooth_thinning_distance", np.max(values.get("backlash", 0)) / 2)
+    thinning = -values.get("lower_allowance", -transverse * math.cos(math.radians(values.get("helix_angle", 0))))
+    return float(thinning) / (2 * math.tan(math.radians(values["pressure_angle"])))
 
 
 def _first_tooth(row: Row, survey: Survey, units: Units) -> str:

@@ -1,5 +1,6 @@
 """Give a drive its materials and its load, from the keys that all kinds share."""
 
+import math
 from dataclasses import replace
 
 from gearcad.drives.layout import Layout
@@ -61,7 +62,7 @@ def _tell_of_the_model(layout: Layout, keys: LoadKeys, meshing: list[str]) -> No
         sheet.note("two_torques", "The data sheet is for `torque`, and the figures under load are for `input_torque`.")
     for name in meshing:
         values = layout.parts[name].values
-        if {"bore", "dedendum", "base_diameter"} <= set(values):
+        if {"bore", "dedendum", "base_diameter"} <= set(values) and "neck_diameter" not in values:
             rim, depth = (
                 (values["root_diameter"] - values.get("spline_root_diameter", values["bore"])) / 2,
                 (values["tip_diameter"] - values["root_diameter"]) / 2,
@@ -112,7 +113,7 @@ def _materials(layout: Layout, keys: LoadKeys) -> dict[str, Material]:
         if material := own or (None if part.bought else as_material(keys.material)):
             materials[name] = material
             if keys.material or own_material(keys, name):
-                part.values["material"] = material.name
+                part.values["material"] = material.label
     tables = {table_of(keys, name) for name in layout.parts}
     for table, given in part_tables(keys).items():
         if given.material and table not in tables:
@@ -134,7 +135,8 @@ def _refuse_idle_keys(layout: Layout, keys: LoadKeys) -> None:
             "torque", f"is the output's torque, which {_A_TORQUE} gives too", Change({"torque": None}), code="both"
         )
     if keys.output_torque and "travel_per_turn" in layout.sheet.values:
-        problem = "does not apply to a rack, which takes a force. Give the pinion's torque"
+        per_newton = layout.sheet.values["travel_per_turn"] / (2000 * math.pi)
+        problem = f"does not apply to a rack. Give input_torque: each kN on the rack takes {1000 * per_newton:.4g} N·m"
         raise Infeasible("output_torque", problem, Change({"output_torque": None, "input_torque": keys.output_torque}))
     has_load = is_loaded(keys) or own_torque
     only_with(keys, "input_speed", has_load or "input_speed" in layout.sheet.values, _A_TORQUE)

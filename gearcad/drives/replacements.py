@@ -22,9 +22,8 @@ def in_place_of(sheet: DataSheet, mechanism: Mechanism, own: FilePart, names: Ma
     """`names` gives the new name of each body that is replaced, by its old one."""
     old = mechanism.body(next(iter(names))).part
     own = replace(own, replaced=old, values=old.values | own.values)
-    sheet.note(
-        "replaced", f"{own.name} stands in for the {old.name}. Its sizes on the data sheet are the generated ones."
-    )
+    message = f"The {old.name} is replaced by your own body. Its sizes on the data sheet are the generated ones."
+    sheet.note("replaced", message)
     mechanism = mechanism.with_part(own, names)
     if not old.tooth_rows:
         return mechanism

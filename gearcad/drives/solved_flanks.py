@@ -16,6 +16,7 @@ from gearcad.model import ROW_PREFIXES, Values
 if TYPE_CHECKING:
     from gearcad.loading.modifications import Modification
 
+_LEAST_GROUND = 0.003  # millimeters
 _KEYS = ("tip_relief", "crowning")
 _SMALLEST = 0.0001  # mm, which is the least that those keys take
 _GROWTH = 1.08  # of an amount that the full analysis finds too small
@@ -59,7 +60,10 @@ def with_solved_flanks(keys: AnyKeys, lay_out: Callable[[AnyKeys], Layout], on_t
         for key, amount in own.items()
         if amount or key in _KEYS
     ]
-    layout.sheet.note("solved_flanks", f"Solved for the least transmission error under load: {', '.join(listed)}.")
+    message = f"Solved for the least transmission error under load: {', '.join(listed)}."
+    if 0 < max(own.get(key) or 0.0 for own in amounts.values() for key in _KEYS) < _LEAST_GROUND:
+        message += " That is less than the errors of ground teeth, so it is hardly worth making."
+    layout.sheet.note("solved_flanks", message)
     return layout
 
 

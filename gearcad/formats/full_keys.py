@@ -1,6 +1,6 @@
 """Spell out the symbols and usual names of a design file or a table, and note what each was taken for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -55,6 +55,9 @@ def full_keys(given: Mapping[str, Any], settings: Mapping[str, Any]) -> FullKeys
     kind = kind_named(word)
     entries, overrides = list(_entries(kind, given)), list(_entries(kind, settings))
     entries = _in_context(kind, _overridden(entries, overrides))
+    set_names = {entry.name: entry.key for entry in entries if entry.name in settings and entry.gear is None}
+    # Only now is it known that `bore` and `gear.bore` are one key.
+    entries = [each for each in entries if each.name in set_names or not _is_set_again(each, set_names.values())]
 
     keys: Design = {}
     for key in sorted(dict.fromkeys(entry.key for entry in entries), key=lambda key: key != "teeth"):
@@ -64,6 +67,10 @@ def full_keys(given: Mapping[str, Any], settings: Mapping[str, Any]) -> FullKeys
     readings = {entry.name: _reading(entry) for entry in entries if entry.name != entry.key}
     readings = {name: key for name, key in readings.items() if name.replace(".", "_") != key.replace(".", "_")}
     return _with_kind(FullKeys(keys | {"kind": kind.kind}, readings), kind_words(word))
+
+
+def _is_set_again(entry: _Entry, set_keys: Iterable[str]) -> bool:
+    return entry.key.startswith("gear.") and entry.key in set_keys
 
 
 def _is_in_table(kind: type[Drive], key: str) -> bool:

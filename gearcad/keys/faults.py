@@ -98,6 +98,10 @@ def _unknown(model: type[Keys], design: Mapping[str, Any], key: str, value: Any)
         problem += f" here; it belongs in a part's table, as {next(iter(meant))}"
     elif isinstance(rule := rules.get(table), Table):
         problem += f", and this table takes only {', '.join(rule.keys.model_fields)}"
+    elif not table and isinstance(rule := rules.get("gears"), Tables) and word in rule.keys.model_fields:
+        problem += " at the top; it belongs in the table of one of the gears. For a ratio, a note prints those tables"
+    elif not table and word == "rating":
+        problem += " of this kind: only involute, train and planetary designs are rated to ISO 6336"
     else:
         problem += f" of this kind; `gearcad new {getattr(model, 'kind', '')}` lists them"
     moves = [Change({key: None, other: each}) for other, each in meant.items() if not _is_given(design, other)]

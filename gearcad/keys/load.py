@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from gearcad.keys.common import DriveKeys
-from gearcad.keys.rules import AnyKeys, Choice, Keys, Number, Table, with_values
+from gearcad.keys.rules import AnyKeys, Choice, Keys, Number, Table, Text, with_values
 from gearcad.loading.materials import MATERIALS, Material
 
 _OTHER_NAMES = {
@@ -27,6 +27,7 @@ class MaterialKeys(Keys):
     yield_strength: Annotated[
         float | None, Number("Yield strength, which the root stress is held against.", 500, 0.1, 1e4, "MPa")
     ] = None
+    designation: Annotated[str | None, Text("Its name on the drawings and in the bill.", "18CrNiMo7-6", 40)] = None
 
 
 MaterialKey = str | MaterialKeys | dict[str, Any] | None

@@ -118,6 +118,8 @@ class Number(Rule):
                 return self._numbers_in(quantity(value, self.unit))
             if found := re.fullmatch(r"\s*(\d+)[ -]+(\d)/([1-9])\s*°?", value):  # as in 14 1/2
                 return self._numbers_in(int(found[1]) + int(found[2]) / int(found[3])) if self.unit == "degrees" else []
+            if self.unit == "mm" and re.fullmatch(r"\s*(\d+[ -])?\d+/(2|4|8|16|32|64)\s*", value):  # inches, as in 3/4
+                return self._numbers_in(f"{value.strip()} in")
             if self.unit == "mm":  # a sign for diameter, or a fit as in 12H7
                 value = re.sub(r"^\s*[Øø⌀Φφ]|(?<=\d)\s*[A-Za-z]{1,2}\d{1,2}\s*$", "", value)
             if self.whole:
@@ -170,7 +172,7 @@ class Choice(Rule):
 
     def repairs(self, value: Any) -> list[Any]:
         spelled = {word.lower(): word for word in self.words}
-        return [spelled[word] for word in [nearest(str(value), spelled)] if word]
+        return [spelled[word] for word in [nearest(str(value), spelled, 0.65)] if word]
 
 
 @dataclass(frozen=True)

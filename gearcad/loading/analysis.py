@@ -14,6 +14,7 @@ from gearcad.loading.cycle import BeyondLinearRange, Cycle, Pilot, take_up_play
 from gearcad.loading.drivetrain import Drivetrain, FlanksOf, elastic_flanks
 from gearcad.loading.equilibrium import NoEquilibrium
 from gearcad.loading.figures import contacts, drive_values, edge_warnings, part_values
+from gearcad.loading.materials import CASE_HARDENING
 from gearcad.loading.plots import cycle_plots, pressure_patches, wind_up_plot
 from gearcad.loading.pose import PoseModel, first_touch
 from gearcad.loading.strips import find_strips
@@ -22,6 +23,7 @@ from gearcad.model import Mechanism, Notice, Values
 _TORQUE_SHARES = np.array([0.01, 0.04, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0])  # at which the wind-up is plotted
 _SAFE_SHARE = 0.6  # of the torque at which the linear range would end, if all grew in proportion
 _FAIR_EFFICIENCY = 0.85  # Under it, the figures without friction would mislead.
+_FIRST_YIELD = 1.79  # the pressure at which a flank begins to yield, over its yield strength
 _NOT_SOLVED = "No forces were found that hold the torque, so there are no figures under load."
 
 
@@ -54,7 +56,7 @@ def analyze(
         [pressure_patches(pose, list(cycle.grid.rows)) for pose in cycle.reported[:-1]],
     )
     warnings = [*edge_warnings(cycle, case.support.cures), *_yielding(case, parts), *_much_friction(values)]
-    return load, own_study + Study(warnings=warnings)
+    return load, own_study + Study(warnings=[*warnings, *_flank_yielding(case, cycle)])
 
 
 def loaded_cycle(mechanism: Mechanism, case: LoadCase, flanks_of: FlanksOf) -> tuple[Cycle, str]:
@@ -114,6 +116,25 @@ def _yielding(case: LoadCase, parts: dict[str, Values]) -> list[Notice]:
             )
             warnings.append(Notice("root_yields", message))
     return warnings
+
+
+def _flank_yielding(case: LoadCase, cycle: Cycle) -> list[Notice]:
+    """Yield begins under the surface of a line contact at p = 1.79 σ_y (Johnson, Contact Mechanics)."""
+    pressures: dict[str, float] = {}
+    for pose in cycle.poses:
+        for number, member in enumerate(cycle.drivetrain.members):
+            own = pose.pressures[(pose.strips.member == number).any(axis=1)].max(initial=0)
+            pressures[member.part.name] = max(float(own), pressures.get(member.part.name, 0.0))
+    soft = [
+        f"the {part} at {significant(pressure, 3):g} MPa"
+        for part, pressure in pressures.items()
+        if (material := case.materials[part]).name not in CASE_HARDENING
+        and pressure > _FIRST_YIELD * (material.yield_strength or np.inf)
+    ]
+    message = (
+        f"Unless they are hardened, flanks yield under their surface, and wear in or are dented: {', '.join(soft)}."
+    )
+    return [Notice("flank_yields", message)] if soft else []
 
 
 def _much_friction(values: Values) -> list[Notice]:

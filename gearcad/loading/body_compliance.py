@@ -53,7 +53,8 @@ def axial_section(part: Part, tooth_row: int, section: ToothSection, seat: Seat)
     else:
         radius = _seat_radius(outline, section.facing.real < 0, roots, margin)
         if radius is None:  # the part is solid, or its bore is cut as a feature
-            radius = part.values.get("bore", 0) / 2 or _CORE * roots.real.min()
+            bore = 0 if "neck_diameter" in part.values else part.values.get("bore", 0)  # That one ends in the shaft.
+            radius = bore / 2 or _CORE * roots.real.min()
             outline = outline.difference(shapely.box(-1, bottom - 1, radius, top + 1))
         held = shapely.LineString([(radius, bottom), (radius, top)])
 
@@ -71,6 +72,8 @@ def _seat_radius(outline: shapely.Polygon, is_ring: bool, roots: PlanePoints, ma
     corners = np.array(shapely.orient_polygons(shapely.get_parts(outline)[0]).exterior.coords) @ [1, 1j]
     steps, radii = np.diff(corners), corners[:-1].real
     behind = radii > roots.real.max() if is_ring else (radii < roots.real.max()) & (radii > margin)
+    low, high = np.sort([corners[:-1].imag, corners[1:].imag], axis=0)
+    behind &= is_ring | ((low < roots.imag.max() + margin) & (high > roots.imag.min() - margin))  # under the teeth
     lengths = (steps.imag if is_ring else -steps.imag) * (abs(steps.real) < margin) * behind
     return float(radii[lengths.argmax()]) if lengths.max() > margin else None
 

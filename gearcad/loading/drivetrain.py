@@ -84,7 +84,7 @@ def elastic_flanks(meters: ToothMeters, case: LoadCase) -> FlanksOf:
 class Drivetrain:
     def __init__(self, mechanism: Mechanism, case: LoadCase, flanks_of: FlanksOf) -> None:
         assert mechanism.output
-        self.mechanism, self.case = mechanism, case
+        self.mechanism, self.case, self.flanks_of = mechanism, case, flanks_of
         self.members: list[Member] = []
         loaded = [
             pairs

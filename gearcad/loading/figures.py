@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gearcad.geometry.arrays import Array, Points, cross, norm, transform_back, unit
+from gearcad.geometry.arrays import Array, norm, transform_back
 from gearcad.loading.cycle import Cycle
 from gearcad.loading.drivetrain import Drivetrain
 from gearcad.loading.pose import LoadedPose
-from gearcad.model import POSE_STEPS, Group, Notice, Values
+from gearcad.loading.seats import input_sense, reversed_seat_values, seat_values
+from gearcad.model import POSE_STEPS, Notice, Values
 
 _ON_EDGE = 0.003  # modules: a contact that ends this near to an edge bears on it
 _EDGE_SHARE = 0.01  # of the load. An edge that bears more gives a warning.
@@ -65,6 +66,7 @@ def drive_values(cycle: Cycle, play: float, stiffness: float) -> Values:
         "face_load_factor": max(float(shares.max()) for shares in face_loads(cycle)),
         "edge_load_percent": 100 * max(edge_shares(cycle).values(), default=0.0),
         **_losses(cycle),
+        "input_turning": input_sense(drivetrain),
     }
 
 
@@ -168,52 +170,17 @@ def edge_warnings(cycle: Cycle, cures: tuple[str, str]) -> list[Notice]:
 
 def part_values(cycle: Cycle) -> dict[str, Values]:
     """For each part that meshes or carries rollers: the greatest root stress, and the greatest forces on its seat."""
-    drivetrain, parts = cycle.drivetrain, defaultdict[str, Values](dict)
-
-    def enter(part: str, key: str, value: float | Array) -> None:
-        parts[part][key] = max(float(value), parts[part].get(key, 0.0))
-
-    for member in drivetrain.members:
-        parts[member.part.name]["material"] = member.flanks.material.name
+    parts = defaultdict[str, Values](dict)
+    for member in cycle.drivetrain.members:
+        parts[member.part.name]["material"] = member.flanks.material.label
     for pose in cycle.poses:
         for part, stress in pose.root_stresses.items():
-            enter(part, "root_stress", stress)
-        for name, (force, moment) in _seat_loads(pose, cycle.grid.turns).items():
-            part = drivetrain.mechanism.body(name).part.name
-            is_rack = drivetrain.slides and name == drivetrain.mechanism.output
-            enter(part, "radial_force", abs(force[0]) if is_rack else norm(force[:2]))
-            enter(part, "axial_force", abs(force[2]))
-            enter(part, "tilting_torque", norm(moment[:2]) / 1000)
+            parts[part]["root_stress"] = max(float(stress), parts[part].get("root_stress", 0.0))
+    for part, values in seat_values(cycle.poses, cycle.grid.turns).items():
+        parts[part] |= values
+    for part, values in reversed_seat_values(cycle.drivetrain).items():
+        parts[part] |= values
     return dict(parts)
-
-
-def _seat_loads(pose: LoadedPose, taken_up: Array) -> dict[str, tuple[Points, Points]]:
-    """For each body, the force and the moment that its seat holds, in its own frame.
-
-    The moment is about its axis, at the height of the middle of its teeth.
-    """
-    drivetrain, strips, mechanism = pose.drivetrain, pose.strips, pose.drivetrain.mechanism
-    names = np.array([member.body for member in drivetrain.members])
-    groups: dict[str, Group] = {str(name): (str(name),) for name in names[np.unique(strips.member)]}
-    groups |= {shaft.about: shaft.bodies for shaft in drivetrain.shafts if shaft.about and shaft.about not in names}
-    loads = {}
-    for name, bodies in groups.items():
-        strip, side = np.nonzero(np.isin(names, bodies)[strips.member])
-        frame = drivetrain.poses(name, np.array([pose.angle]), taken_up)[0]
-        points = transform_back(frame, strips.point[strip])
-        forces = (np.where(side, 1, -1) * pose.forces[strip])[:, None] * strips.normal[strip] @ frame[:3, :3]
-        middles = [
-            each.flanks.section.middle for each in drivetrain.members if each.body == name and each.flanks.section
-        ]
-        center = np.array([0, 0, np.mean(middles) if middles else (points[:, 2].min() + points[:, 2].max()) / 2])
-        if drivetrain.slides and name == mechanism.output:
-            center[:2] = points[:, :2].mean(axis=0)
-        force, moment = forces.sum(axis=0), cross(points - center, forces).sum(axis=0)
-        if (radius := drivetrain.case.support.pin_circle) and name in drivetrain.shafts[0].bodies:
-            # The output pins all push against the throw. On equal springs their forces add up to 4 T / (π r).
-            force -= 4 * abs(moment[2]) / (np.pi * radius) * unit(frame[:3, 3] * [1, 1, 0]) @ frame[:3, :3]
-        loads[name] = force, moment
-    return loads
 
 
 def contacts(pose: LoadedPose) -> list[dict[str, Any]]:

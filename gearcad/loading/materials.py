@@ -13,6 +13,12 @@ class Material:
     poisson_ratio: float
     density: float | None = None  # kg/m³
     yield_strength: float | None = None  # MPa; for a brittle material, the tensile strength
+    designation: str | None = None  # what the user calls a material that is given by its constants
+
+    @property
+    def label(self) -> str:
+        """For data sheets and drawings."""
+        return self.designation or self.name
 
     @property
     def plane_modulus(self) -> float:
@@ -22,6 +28,7 @@ class Material:
 
 # Steels that are named by their heat treatment alone. A design may give their elastic constants.
 BY_TREATMENT = ("through_hardened", "case_hardened", "induction_hardened", "nitrided")
+CASE_HARDENING = ("16MnCr5",)  # The yield strength of these is that of their core.
 MATERIALS = {
     each.name: each
     for each in (

@@ -13,13 +13,15 @@ import numpy as np
 import trimesh
 from manifold3d import Manifold, OpType
 
-from gearcad.geometry.arrays import Indices, Mask, Points, norm, xy, xyz
+from gearcad.geometry.arrays import Array, Indices, Mask, Points, norm, xy, xyz
 from gearcad.geometry.sampling import outline, sample, split_back
 from gearcad.geometry.shape import Corner, Feature, Loop, Prism, Shape, flats, polyline
 from gearcad.geometry.surface import ToothSurface
 from gearcad.meshes.cone_faces import cone_face
 
 LEAST_SEGMENTS = 48  # in a circle, so that even a small hole looks round
+_FLOAT32_STEP = 2.0**-22  # twice the greatest step between two such numbers, over their size
+_MOST_FLIPS = 500  # in one flat face
 _SAG_SHARE = 0.9  # the share of the tolerance that the chords of a circle may use
 
 
@@ -80,7 +82,7 @@ class _Mesher:
         for _, loops, up in flats(ends):
             loops = [loops[0], *(loop[::-1] for loop in loops[1:])]
             polygons = [np.ascontiguousarray(self.vertices[loop, :2]) for loop in loops]
-            cap = np.concatenate(loops)[manifold3d.triangulate(polygons)]
+            cap = np.concatenate(loops)[_without_slivers(np.concatenate(polygons), manifold3d.triangulate(polygons))]
             self.faces.append(cap if up else cap[:, ::-1])
         faces = np.concatenate(self.faces)
         # Welded points, and rings on the axis, leave triangles that have a vertex twice.
@@ -137,6 +139,25 @@ def _tool(tool: Shape[ToothSurface] | Prism, tolerance: float) -> Manifold:
         return section.extrude(tool.top - tool.bottom).translate((0, 0, tool.bottom))
     mesh = triangulate(tool, tolerance)
     return as_manifold(mesh.vertices, mesh.faces)
+
+
+def _without_slivers(points: Array, faces: Indices) -> Indices:
+    """Flip the long edge of each triangle (m, 3) between plane points (n, 2) that is too thin for STL's float32."""
+    plane, faces, thinnest = points @ [1, 1j], np.array(faces), _FLOAT32_STEP * abs(points).max()
+
+    def heights(triangles: Indices) -> Array:
+        sides = plane[np.roll(triangles, -1, axis=1)] - plane[triangles]
+        return (sides[:, 0].conj() * sides[:, 1]).imag / abs(sides).max(axis=1)
+
+    for sliver in np.flatnonzero(heights(faces) < thinnest)[:_MOST_FLIPS]:
+        longest = abs(plane[np.roll(faces[sliver], -1)] - plane[faces[sliver]]).argmax()
+        a, b, c = np.roll(faces[sliver], -longest)
+        for neighbor, side in np.argwhere((faces == b) & (np.roll(faces, -1, axis=1) == a)):
+            d = faces[neighbor, side - 1]
+            flipped = np.array([[a, d, c], [d, b, c]])
+            if heights(flipped).min() > heights(faces[[sliver, neighbor]]).min():
+                faces[[sliver, neighbor]] = flipped
+    return faces
 
 
 def _weld_distance(points: Points, tolerance: float) -> float:

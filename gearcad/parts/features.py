@@ -216,17 +216,18 @@ def _web(
     Return the upper corners, the lower corners, the radii of the two steps, and the holes.
     """
     width = limits.top - limits.bottom
-    limits.require_with("web_holes", "web_thickness", significant(width / 3, 2))
     limits.require_with("web_hole_diameter", "web_holes", 6)
-    if not (thickness := limits["web_thickness"]):
-        return [], [], [], []
-    rim_radius = limits.room - _WEB_RIM * limits.module
-    thickest = width - 2 * limits.wall if rim_radius - boss > limits.module else 0
-    limits.require_within(
-        "web_thickness", thickness, _SMALLEST_SIZE, thickest, "the faces" if thickest else "the hub and the rim"
-    )
-    low, high = (limits.bottom + (width + side * thickness) / 2 for side in (-1, 1))
-    mount.values |= {"web_thickness": thickness, "web_inner_diameter": 2 * boss, "web_outer_diameter": 2 * rim_radius}
+    thickness, rim_radius = limits["web_thickness"], limits.room - _WEB_RIM * limits.module
+    if thickness:
+        thickest = width - 2 * limits.wall if rim_radius - boss > limits.module else 0
+        limits.require_within(
+            "web_thickness", thickness, _SMALLEST_SIZE, thickest, "the faces" if thickest else "the hub and the rim"
+        )
+        mount.values |= {
+            "web_thickness": thickness,
+            "web_inner_diameter": 2 * boss,
+            "web_outer_diameter": 2 * rim_radius,
+        }
     holes = []
     if count := limits["web_holes"]:
         circle_radius = (rim_radius + boss) / 2
@@ -251,6 +252,9 @@ def _web(
             "web_hole_diameter": diameter,
             "web_hole_circle_diameter": 2 * circle_radius,
         }
+    if not thickness:  # as in a wheel that is cut from sheet
+        return [], [], [], holes
+    low, high = (limits.bottom + (width + side * thickness) / 2 for side in (-1, 1))
     upper = [(rim_radius, limits.top), (rim_radius, high), (boss, high), (boss, limits.top)]
     return (
         upper,

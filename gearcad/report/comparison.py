@@ -21,6 +21,7 @@ _OF_A_CUP = (
     "loaded_worst_distance",
 )
 _SAME_TORQUE = 0.02  # Output torques that differ by less than this share are not remarked on.
+_SAME_WIDTH = 1.1  # nor are face widths within this factor
 _MEASURING_FACETS = 50_000  # of the mesh from which a part's extent is taken
 
 
@@ -59,6 +60,9 @@ def _values(layout: Layout, record: Record) -> Values:
         "kind": record["kind"],
         "verdict": check and check["verdict"],
         **{key: sheet.get(key) for key in _OF_THE_SHEET},
+        "teeth": record["design"].get("teeth"),
+        "face_width": _face_width(record),
+        "helix_angle": abs(angle) if isinstance(angle := record["design"].get("helix_angle"), float) else None,
         **dict(zip(("overall_length", "overall_width", "overall_height"), _extent(layout), strict=True)),
         "mass": _mass(layout),
         "least_tooth_gap": min(gaps, default=None),
@@ -66,7 +70,16 @@ def _values(layout: Layout, record: Record) -> Values:
     if load:
         stresses = [part["root_stress"] for part in load["parts"].values() if "root_stress" in part]
         values |= load["values"] | {"greatest_root_stress": max(stresses)}
+        for key in ("radial_force", "axial_force"):
+            values[f"greatest_{key}"] = max(part.get(key, 0.0) for part in load["parts"].values())
+        del values["input_turning"]
     return values | {key: sheet[key] for key in _OF_A_CUP if key in sheet}
+
+
+def _face_width(record: Record) -> float | None:
+    """Of the narrowest gear."""
+    widths = [part["values"]["face_width"] for part in record["parts"].values() if "face_width" in part["values"]]
+    return float(min(map(np.min, widths))) if widths else None
 
 
 def _extent(layout: Layout) -> list[float]:
@@ -105,6 +118,9 @@ def _notes(names: list[str], layouts: list[Layout], records: list[Record]) -> li
     torques = [torque for each in records if "load" in each and (torque := each["load"]["values"].get("output_torque"))]
     if torques and max(torques) > (1 + _SAME_TORQUE) * min(torques):
         notes.append("The output torques differ, so the figures under load are not for the same duty.")
+    widths = [width for each in records if (width := _face_width(each))]
+    if torques and widths and max(widths) > _SAME_WIDTH * min(widths):
+        notes.append("The face widths differ. To compare the teeth alone, give all designs the same face_width.")
     unverified = [name for name, each in zip(names, layouts, strict=True) if each.load and not each.support.is_verified]
     if unverified:
         notes.append(f"For the kind of {', '.join(unverified)}, the figures under load have no outside check.")

@@ -138,7 +138,9 @@ def finding(check: Record) -> str:
 def place_of(check: Record, pair: Record) -> str:
     """Where a pair is at its worst; and at what input angle, if the bodies move."""
     place = ", ".join(f"{_rounded(coordinate, 3):g}" for coordinate in pair["place"])
-    return f"({place})" + (f", input angle {pair['input_angle']:.2f}°" if len(check["input_angles"]) > 1 else "")
+    return f"({place})" + (
+        f", input angle {_rounded(pair['input_angle'], 2):.2f}°" if len(check["input_angles"]) > 1 else ""
+    )
 
 
 def _reason(check: Record) -> str:

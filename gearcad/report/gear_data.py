@@ -28,10 +28,10 @@ _FURTHER = (
 )
 # What a gear's drawing takes from the data sheet of its drive.
 _OF_THE_DRIVE = (
-    *("shaft_angle", "offset", "cone_distance", "crowning", "wave_amplitude"),
+    *("shaft_angle", "offset", "cone_distance", "axis_to_back_distance", "crowning", "wave_amplitude"),
     *("pin_circle_diameter", "pin_diameter", "roller_circle_diameter", "roller_diameter", "roller_angle"),
     *("eccentricity", "nutation_angle", "center_offset", "axoid_angle", "clearance"),
-    *("backlash", "least_backlash", "greatest_backlash"),
+    *("backlash", "least_backlash", "greatest_backlash", "tooth_thinning_distance"),
 )
 _UNIT_ROWS = {"unit_of_lengths": "mm", "unit_of_angles": "degrees", "unit_of_shift_and_basic_rack": "modules"}
 
@@ -48,6 +48,8 @@ def gear_data(layout: Layout, part: Part) -> list[Values]:
         values |= {key: value for key, value in toothing.values.items() if key != "herringbone"}
         values |= {key: known[key] for key in _FURTHER if key in known}
         values |= {key: value for key, value in own.items() if key.endswith("_tolerance")}
+        if "base_diameter" in values and not toothing.by_points:
+            values["whole_depth"] = abs(values["tip_diameter"] - values["root_diameter"]) / 2
         shared = _of_the_drive(layout, part)
         if any(key.endswith("backlash") for key in toothing.values):
             shared = {key: value for key, value in shared.items() if not key.endswith("backlash")}

@@ -12,7 +12,7 @@ import numpy as np
 from manifold3d import CrossSection, Manifold
 
 from gearcad.clearance.result import PairResult
-from gearcad.geometry.arrays import Array, Points, rotation, xy
+from gearcad.geometry.arrays import Array, Points, norm, rotation, xy
 from gearcad.meshes import as_manifold
 from gearcad.model import Mechanism
 
@@ -46,6 +46,8 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
         margin = min(_END_FACE_MARGIN * mechanism.module, abs(high - low) / 2)
         height = float(np.clip(pair.place[2], low + margin, high - margin))
         place = np.array(pair.place)
+        if pair.verdict == "interference":
+            height = _within_overlap(posed[names[0]], posed[names[1]], place, height, margin)
     else:
         height = float((low + high) / 2)
         place = _default_place(mechanism, boxes[0])
@@ -56,6 +58,16 @@ def cut(mechanism: Mechanism, pair: PairResult | None) -> Section:
         overlap = slices[pair.bodies[0]] ^ slices[pair.bodies[1]]  # ^ is the intersection
     loops = [(body.part.name, slices[body.name].to_polygons()) for body in mechanism.bodies]
     return Section(loops, overlap.to_polygons(), (place[0], place[1]), height)
+
+
+def _within_overlap(first: Manifold, second: Manifold, place: Points, height: float, margin: float) -> float:
+    """The `height`; or, if a plane there only grazes the overlap at the `place` (3,), the middle of that overlap."""
+    beside = height - margin / 2, height + margin / 2
+    if not any((first.slice(z) ^ second.slice(z)).is_empty() for z in beside):
+        return height
+    boxes = [np.reshape(piece.bounding_box(), (2, 3)) for piece in (first ^ second).decompose() if not piece.is_empty()]
+    nearest = min(boxes, key=lambda box: norm(place - np.clip(place, *box)), default=None)
+    return height if nearest is None else float(nearest[:, 2].mean())
 
 
 def axial_cut(

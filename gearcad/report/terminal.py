@@ -56,9 +56,7 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
     if needs_bill(record):
         show_rows(console, *bill_table(record))
         console.print()
-    if (bodies := body_table(record))[1]:
-        show_rows(console, *bodies)
-        console.print()
+    _show_bodies(console, *body_table(record))
     if tables := load_sheet(record):
         say(console, "Under load:")
     for columns in tables:
@@ -75,6 +73,15 @@ def show(console: Console, record: Record, where: tuple[str, str] | None = None)
     if where:
         say(console, *where)
     _show_verdict(console, record)
+
+
+def _show_bodies(console: Console, headers: list[str], rows: list[list[object]]) -> None:
+    if len(rows) > 1 and len({row[1] for row in rows}) == 1:  # One file needs no column.
+        say(console, "In", f"{rows[0][1]}:", "")
+        headers, rows = [headers[0], *headers[2:]], [[row[0], *row[2:]] for row in rows]
+    if rows:
+        show_rows(console, headers, rows)
+        console.print()
 
 
 def _show_overlaps(console: Console, check: Record | None) -> None:
@@ -123,7 +130,7 @@ def show_rows(console: Console, headers: Sequence[str], rows: Iterable[Sequence[
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
         table.add_row(*(Text(_printable(figure(cell)), _RESULT_COLORS.get(str(cell), "")) for cell in row))
-    console.print(table)
+    console.print(table, crop=False)  # Too long a line is better than a number that is cut off.
 
 
 def show_columns(console: Console, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -136,13 +143,14 @@ def show_columns(console: Console, headers: Sequence[str], rows: Iterable[Sequen
     for row in rows:
         table.add_row(*(Text(_printable(cell), _RESULT_COLORS.get(cell, "")) for cell in row))
     if table.rows:
-        console.print(table)
+        console.print(table, crop=False)
         console.print()
 
 
 def _longest_word(texts: Iterable[str]) -> int:
     """The width at which a column breaks no name, unless that is very long."""
-    return min(max((len(word) for text in texts for word in text.split()), default=1), _LONGEST_WHOLE_WORD)
+    words = (word for text in texts for word in ([text] if "±" in text else text.split()))
+    return min(max(map(len, words), default=1), _LONGEST_WHOLE_WORD)
 
 
 def _printable(text: str) -> str:

@@ -28,7 +28,7 @@ from gearcad.parts.rack import rack_part
 from gearcad.parts.wheels import Blank
 from gearcad.profiles.involute import Gear, Tooth, tight_mesh
 
-_RACK_CURE = 'tip_relief = "auto" in the table [pinion] frees the pinion\'s tips. A rack takes no relief.'
+_RACK_CURE = 'The rack takes no relief, so its tips stay loaded. Those of the pinion are freed by tip_relief = "auto".'
 
 
 def lay_out(keys: InvoluteKeys, sheet: DataSheet) -> Layout:
@@ -85,6 +85,7 @@ def _mechanism(keys: InvoluteKeys, cutting: GearCutting, widths: list[float]) ->
         wheels.append(wheel)
     sheet.resolved["root_radius"] = resolved([each.root_radius or 0.0 for each in (*teeth, rack) if each])
     if not is_pair:
+        sheet.values["tooth_thinning_distance"] = module * cutting.gears[0].thinning
         return lone_gear(wheels[0], module)
 
     if rack:

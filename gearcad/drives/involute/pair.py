@@ -65,6 +65,7 @@ def mesh_with_rack(
     ratio = pairs.rack_contact_ratio(pinion, rack, form_depth, distance / module)
     cutting.sheet.values["travel_per_turn"] = 2 * math.pi * radius
     _mesh_values(keys, cutting, shared, distance, rack.transverse_pressure_angle, ratio)
+    cutting.sheet.values["axis_to_back_distance"] = distance + wheels[1].part.values["reference_height"]
     if all(gauge.allowances for gauge in cutting.gauges):
         tight, slope = radius + module * pinion.gear.shift, math.tan(rack.transverse_pressure_angle)
         by_distance = [2 * (each - tight) * slope for each in _extreme_distances(keys, distance)]

@@ -19,6 +19,7 @@ from gearcad.drives.involute.teeth import gears_of
 from gearcad.drives.layout import Layout
 from gearcad.drives.sizing import pitch, ratio
 from gearcad.errors import Change, Infeasible, Remedy
+from gearcad.keys.load import part_tables
 from gearcad.keys.per_gear import first_or_each, open_entries, resolved
 from gearcad.keys.rules import only_with, with_values
 from gearcad.parts.data_sheet import DataSheet
@@ -97,9 +98,12 @@ def _given_diameter(keys: InvoluteKeys) -> str | None:
 
 def _with_module(keys: InvoluteKeys, sheet: DataSheet, module: float) -> InvoluteKeys:
     keys = sheet.fill(keys, module=module)
+    cure = 'A bare number is in millimeters; write inches as "0.75 in".'
     if keys.diametral_pitch and keys.face_width and np.max(keys.face_width) < module:
-        cure = 'A bare number is in millimeters; write inches as "0.75 in".'
         sheet.warn("narrow_face", f"The face is narrower than one module, {module:.4g} mm. {cure}")
+    for name, table in part_tables(keys).items():
+        if keys.diametral_pitch and (getattr(table, "bore", None) or math.inf) < module:
+            sheet.warn("narrow_bore", f"The {name}'s bore is narrower than one module, {module:.4g} mm. {cure}")
     return sheet.fill_open(keys, face_width=pitch.usual_face_width(module))
 
 

@@ -97,5 +97,5 @@ def _note_lone_fillet(cutting: GearCutting, gear: Gear) -> None:
     rack = replace(gear, teeth=RACK_TEETH, shift=0.0)
     distance = gear.reference_radius + gear.shift + rack.reference_radius
     if (radius := cleared_radius(gear, rack, distance)) is not None:
-        message = f"A large mate's tips would bear on this root fillet. root_radius = {radius:g} clears any mate."
+        message = f"A rack or a very large mate would bear on this fillet. root_radius = {radius:g} clears any mate."
         cutting.sheet.note("fillet_for_small_mates", message)

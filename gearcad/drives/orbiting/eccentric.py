@@ -41,7 +41,7 @@ _BEARING_SIZES = 0.5, 0.85  # The wanted bore and outside diameter of a disc's b
 _PIN_SHARE = 0.22  # The largest diameter that is chosen for an output pin, in root radii.
 _PIN_DEPTH = 1.25  # How deep an output pin sits in the flange, in diameters.
 _EDGE = 1.5  # From a hole to the edge of a plate.
-_PHASE = "Turn it until its holes and its lobes stand to those of the other disc as in the assembly's file."
+_PHASE = "Try it lobe by lobe, until all its holes lie alike against those of the other disc, across the throw."
 _NARROWEST_BEARING = 5.0  # The width of the smallest stock bearings that suit a disc.
 _LEAST_BARE_SHAFT = 1.0  # The radius of the shaft, where no casing asks for more.
 

@@ -134,7 +134,8 @@ def _on_carrier(kit: Kit, stage: Mounted, flange_name: str, above: float | None 
     sizes["pin_circle_diameter"] = 2 * float(abs(stage.centers[0]))
 
     features = [
-        Feature(tube(post, bottom + cheek / 2, face), translation(at.real, at.imag), adds=True) for at in centers
+        Feature(tube(post, bottom + cheek / 2, face), translation(at.real, at.imag), adds=True, name="post")
+        for at in centers
     ]
     features += [
         *blind_holes(facing(stage.centers, inner, 1), pin + kit.play, pin_depth),

@@ -61,12 +61,10 @@ def lay_out(keys: PlanetaryKeys, sheet: DataSheet) -> Layout:
         "center_distance": resolved(distances),
         "planets": resolved(planets),
     }
-    if keys.rating:
-        sheet.gear_count, sheet.meshings = (
-            len(teeth),
-            meshings(train, scheme, wheels, planets, distances, speeds, outer),
-        )
     mechanism = with_grooves(_mechanism(keys, train, stages, outer.output), keys.groove)
+    if keys.rating:
+        sheet.gear_count, made = len(teeth), mechanism.parts
+        sheet.meshings = meshings(train, scheme, wheels, made, planets, distances, speeds, outer)
     left_out, held = "" if keys.casing else _LEFT_OUT, support(stages, scheme.levers(teeth), outer, fixed == "none")
     return Layout(sheet, mechanism, partial(_advice, keys), left_out=left_out, support=held)
 

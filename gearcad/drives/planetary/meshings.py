@@ -7,6 +7,7 @@ import numpy as np
 from gearcad.analysis.planetary import Scheme
 from gearcad.drives.planetary.speeds import OuterShafts
 from gearcad.drives.planetary.stage import Train
+from gearcad.model import Part
 from gearcad.parts.meshings import Meshing, RunningGear, meshing
 from gearcad.parts.wheels import CylindricalGear
 
@@ -35,12 +36,16 @@ def meshings(
     train: Train,
     scheme: Scheme,
     wheels: Sequence[Mapping[int, CylindricalGear]],
+    made: Mapping[str, Part],
     planets: Sequence[int],
     distances: Sequence[float],
     speeds: Mapping[str, float],
     outer: OuterShafts,
 ) -> list[Meshing]:
-    """`wheels`, `planets` and `distances` have an entry for each stage. A mesh that runs idle is left out."""
+    """`wheels`, `planets` and `distances` have an entry for each stage. A mesh that runs idle is left out.
+
+    `made` are the finished parts. A casing gives its rings a thicker rim than they were cut with.
+    """
     teeth = [gear.teeth for gear in train.gears]
     torques, found = mesh_torques(scheme, teeth, outer), []
     for stage, own, count, distance in zip(scheme.stages, wheels, planets, distances, strict=True):
@@ -48,9 +53,9 @@ def meshings(
         for mesh in loaded:
             i, k, name = mesh.wheel, mesh.planet_row, f"{stage.prefix}planet"
             cutter = train.gears[k].teeth * mesh.internal
-            central = RunningGear(
-                mesh.name, mesh.name, i, train.teeth[i].gear, own[i].part.values, count, cutter_teeth=cutter
-            )
+            sizes = own[i].part.values
+            sizes = sizes | {"outer_diameter": made[mesh.name].values["outer_diameter"]} if mesh.internal else sizes
+            central = RunningGear(mesh.name, mesh.name, i, train.teeth[i].gear, sizes, count, cutter_teeth=cutter)
             # Two meshes that turn a row opposite ways also bend its teeth opposite ways.
             senses = {torques[each.name] * each.lever(teeth) > 0 for each in loaded if each.planet_row == k}
             planet = RunningGear(name, name, k, train.teeth[k].gear, own[k].part.values, is_reversed=len(senses) > 1)

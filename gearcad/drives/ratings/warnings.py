@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from gearcad.geometry.rounding import round_up
 from gearcad.model import Values
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.meshings import Meshing, RunningGear
@@ -22,9 +23,12 @@ def warn_of_limits(sheet: DataSheet, meshing: Meshing, mesh: Mesh, rating: Value
         for name, mate, safety in zip(names, names[::-1], rating[symbol], strict=True):
             if safety < (required := rating[f"{symbol}min"]):
                 shown = math.floor(100 * safety) / 100
+                # The root stress falls with the face width, and the contact stress with its square root.
+                wider = round_up((required / safety) ** (2 if symbol == "S_H" else 1), 0.1)
                 sheet.warn(
                     code,
-                    f"The {name}'s safety against {harm} is {shown:.2f} with the {mate}, and {required:g} is required.",
+                    f"The {name}'s safety against {harm} is {shown:.2f} with the {mate}, and {required:g} is required. "
+                    f"That takes about {wider:g} times the face width, or a larger module, or a harder material.",
                 )
     if rating["N"] > rating["N_S"]:
         sheet.warn(

@@ -38,6 +38,8 @@ def lay_out(keys: TrainKeys, sheet: DataSheet) -> Layout:
     module = min(member.keys.module for member in members)
     cuts = cut_gears(sheet, gears, distances, solved, sheet.chord_error(module))
     mounted, path = mount(sheet, cuts, distances, directions), _path(members[-1])
+    if len(angles := {member.keys.pressure_angle for member in members}) == 1:
+        sheet.values["pressure_angle"] = angles.pop()
     _enter_ratio(keys, sheet, members[-1], mounted)
     for member in members:
         cuts[member].wheel.part.values.update(_values(keys, member, cuts, mounted, path))
@@ -116,6 +118,9 @@ def _values(
     own = mounted[member]
     x, y, z = (own.place[:3, 3].round(9) + 0.0).tolist()
     values: Values = {"module": member.keys.module, "axial_position": z}
+    values |= (
+        {} if len({each.keys.pressure_angle for each in cuts}) == 1 else {"pressure_angle": member.keys.pressure_angle}
+    )
     torque = keys.input_torque or (keys.output_torque or 0.0) * abs(mounted[path[-1]].speed)
     is_driven = member in path and member.mate is not None
     drives = any(each in path for each in member.driven)

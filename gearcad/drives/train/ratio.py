@@ -20,7 +20,8 @@ from gearcad.parts.data_sheet import DataSheet
 
 TOLERANCE = 0.01  # of the ratio, unless it must be exact
 _USUAL_STAGE, _GREATEST_STAGE = 6.0, 10.0  # ratios
-_USUAL_PINION = 18  # With fewer teeth, an unshifted spur gear is undercut.
+_USUAL_PINION = 18
+_UNDERCUT_PINION = 17  # With fewer teeth, an unshifted spur gear is notably undercut.
 _PINION_CHOICES = {1: 100, 2: 40, 3: 14, 4: 8}  # by the number of stages
 _WHEEL_CHOICES = {1: 1, 2: 161, 3: 61, 4: 21}
 _SHIFT_ROOM = (-0.25, 0.75)  # modules by which shifts may widen the second stage, to bring it in line
@@ -159,4 +160,7 @@ def _gears(
         gears.append({"name": first, "teeth": driving, **({"fixed_to": gears[-1]["name"]} if gears else {}), **stage})
         gears.append({"name": second, "teeth": driven, "meshes_with": first, "face_width": stage["face_width"]})
         gears[-1] |= {"direction": direction} if direction else {}
+        is_closing = keys.in_line and number == len(own)
+        if min(driving, driven) < _UNDERCUT_PINION and keys.profile_shift is None and not is_closing:
+            gears[-1]["center_distance"] = round(float(distances[number - 1]), 9)  # It has the shifts solved.
     return gears

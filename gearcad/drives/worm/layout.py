@@ -93,6 +93,7 @@ def _enter_friction(keys: WormKeys, sheet: DataSheet, thread: WormThread) -> Non
         "efficiency": math.tan(lead_angle) / math.tan(lead_angle + friction_angle),
         "back_driving_efficiency": max(math.tan(lead_angle - friction_angle), 0) / math.tan(lead_angle),
         "self_locking": lead_angle <= friction_angle,
+        "friction_for_self_locking": math.tan(lead_angle) * math.cos(thread.pressure_angle),
     }
     sheet.assume(["efficiency", "back_driving_efficiency", "self_locking"], "friction")
     if not keys.input_speed:

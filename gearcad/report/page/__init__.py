@@ -42,7 +42,7 @@ def viewer() -> dict[str, str]:
 
 def stage_data(record: Record, view: Record) -> Record:
     check = record["check"]
-    plots = [*_gap_plot(check), *record.get("plots", [])]
+    plots = [*_gap_plot(record), *record.get("plots", [])]
     return view | {"plots": plots, "check": check and {**check, "pairs": check["pairs"][:1]}}
 
 
@@ -110,20 +110,21 @@ def _headline(check: Record | None) -> str:
     return f"{what} <b>{length(size, check['uncertainty'])}</b>"
 
 
-def _gap_plot(check: Record | None) -> list[Record]:
+def _gap_plot(record: Record) -> list[Record]:
     """The plot of the least gap between teeth through the cycle, in a list that may be empty.
 
-    Bodies whose names differ only in a last number, such as planets or rollers, share one curve.
+    Bodies of one part, such as planets or rollers, share one curve.
     It shows the least of their gaps at each angle.
     """
-    if not check or len(check["input_angles"]) <= 1:
+    if not (check := record["check"]) or len(check["input_angles"]) <= 1:
         return []
+    part_of = {name: body["part"] for name, body in record["poses"][0]["bodies"].items()}
     curves: dict[str, list[float]] = {}
     cycles = {}
     for pair in check["pairs"]:
         if pair["fit"]:
             continue
-        name = " and ".join(body.rstrip("0123456789").rstrip("_") for body in pair["bodies"])
+        name = " and ".join(part_of[body] for body in pair["bodies"])
         gaps = [_MICRONS_PER_MM * gap for gap in pair["gaps"]]
         least_so_far = curves.get(name, [math.inf] * len(gaps))
         curves[name] = list(map(min, least_so_far, gaps))

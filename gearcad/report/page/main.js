@@ -55,6 +55,15 @@ async function showStage(data, keepsView = false) {
     state.height = low < high ? Math.min(Math.max(place[state.axis], low + inset), high - inset) : place[state.axis];
   }
 
+  // Whether two flat faces are pushed into each other along z. A cut across z would not show how deep.
+  function isAxialOverlap() {
+    const depth = -worst?.min_clearance, margin = worst?.uncertainty + scene.module / 1000;
+    if (worst?.verdict !== "interference" || !(worst.fit || worst.off_teeth) || depth < 2 * margin) return false;
+    const worlds = scene.bodies.filter((body) => worst.bodies.includes(body.name)).map((body) => posed(scene, body, state.pose).world);
+    const hasLevel = (world, z) => world.some((value, i) => i % 3 === 2 && Math.abs(value - z) < margin);
+    return [0, 1].some((own) => hasLevel(worlds[own], place[2]) && [-depth, depth].some((step) => hasLevel(worlds[1 - own], place[2] + step)));
+  }
+
   function lookAtContacts() {
     assembleUpTo(scene.stages.length);
     const box = boxAround(scene.pressures.map((each) => each.vertices));
@@ -160,6 +169,7 @@ async function showStage(data, keepsView = false) {
   Object.assign(byId("range").lastElementChild, { hidden: !scene.pressures.length, disabled: !scene.pressures.length });
   byId("legend").querySelector(".swatch").style.background = scene.overlapColor;
   if (!(keepsView && solid?.fitsView)) actions.whole();
+  if (isAxialOverlap()) byId("axis").selectedIndex = state.axis = 1;
   cutThroughPlace();
   section.look(place, zone);
   if (scene.pressures.length && worst.verdict !== "interference" && !keepsView) {
