@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        if name.startswith("_") and name != "__all__":  # Tools look for such names, and need nothing loaded.
+            raise AttributeError(f"module 'gearcad' has no attribute '{name}'")
         public = importlib.import_module("gearcad.public")
         globals().update({each: getattr(public, each) for each in ("__all__", *public.__all__)})
         if name not in globals():

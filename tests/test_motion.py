@@ -161,3 +161,10 @@ def test_the_nearest_points_of_two_triangles(seed):
     shares = np.array([(i, j, 60 - i - j) for i in range(61) for j in range(61 - i)]) / 60
     sampled = cKDTree(shares @ first[0]).query(shares @ second[0])[0].min()
     assert sampled - 0.01 < np.linalg.norm(np.subtract(*nearest_points(first, second))) <= sampled + 1e-9
+
+
+def test_a_track_crosses_a_mesh_only_between_its_ends():
+    from gearcad.clearance.facets import Facets
+
+    starts, ends = np.array([[3.0, 0.1, 0.2]] * 3), np.array([[x, 0.1, 0.2] for x in (2.0, 0.5, 5.0)])
+    assert Facets(trimesh.creation.box((2, 2, 2)), 0).is_crossed(starts, ends).tolist() == [False, True, False]

@@ -52,7 +52,7 @@ def test_python_checks_an_assembly_or_a_list():
 
 def test_each_of_many_bodies_has_one_row(run):
     write_3mf("a.3mf", [(f"bracket {i}", cube(1, (2 * i, 0, 0))) for i in range(17)], [(i + 1, "") for i in range(17)])
-    rows = [line.split() for line in run("check", "a.3mf").stdout.splitlines() if "a.3mf" in line]
+    rows = [line.split() for line in run("check", "a.3mf").stdout.splitlines() if line.startswith(" bracket")]
     assert [(row[1], float(row[-4])) for row in rows] == [(str(i), 1) for i in range(17)]
 
 

@@ -52,3 +52,11 @@ def test_the_form_works_with_processes_that_are_not_forked(tmp_path, monkeypatch
         assert worker.answer(first)["cancelled"] and "stage" in worker.answer(second)
     finally:
         worker.close()
+
+
+def test_a_file_that_is_outdated_under_one_name_and_written_under_another_stays(tmp_path):
+    """On Windows, Pair.step and pair.step are one file."""
+    (tmp_path / "pair.step").write_text("old")
+    with folder.claimed(tmp_path):
+        folder.publish(tmp_path, {"pair.step": b"new"}, outdated=["pair.step"])
+    assert (tmp_path / "pair.step").read_text() == "new"

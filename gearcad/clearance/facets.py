@@ -101,7 +101,9 @@ class Facets:
 
     def is_crossed(self, starts: Points, ends: Points) -> Mask:
         """Whether each straight track from a start (n, 3) to its end (n, 3) passes through the surface."""
-        return self._tree.intersect_ray_first(self.vertices, self.faces, starts, ends - starts, 1.0)[0] >= 0
+        # libigl has an argument that limits the ray, but documents it as the opposite limit.
+        face, along, *_ = self._tree.intersect_ray_first(self.vertices, self.faces, starts, ends - starts)
+        return (face >= 0) & (along <= 1)
 
     @cached_property
     def _tree(self) -> igl.AABB:

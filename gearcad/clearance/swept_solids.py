@@ -124,11 +124,14 @@ def _strips(triangles: Points, error: float, sag: float) -> Array:
     # On a grid, the strips of like facets are equal. None is left with no area.
     grid = np.concatenate(found) / (error / 8)
     grid = np.take_along_axis(grid, grid[..., 2:].argsort(axis=1), axis=1).round().astype(np.int64)
-    grid = grid[np.unique(grid.reshape(-1, 6) @ np.random.default_rng(0).integers(2**62, size=6), return_index=True)[1]]
+    # Each strip is hashed to one integer, since integers are much quicker to sort than rows of six.
+    hashes = grid.reshape(-1, 6) @ np.random.default_rng(0).integers(2**62, size=6)
+    grid = grid[np.unique(hashes, return_index=True)[1]]
     grid[..., 1] = np.maximum(grid[..., 1], grid[..., 0] + 1)
     grid[:, 1, 2] = np.maximum(grid[:, 1, 2], grid[:, 0, 2] + 1)
-    corners = np.stack([grid[:, [0, 0, 1, 1], [0, 1, 1, 0]], grid[:, [0, 0, 1, 1], 2]], axis=2)
-    areas = (grid[..., 1] - grid[..., 0]).sum(axis=1) * (grid[:, 1, 2] - grid[:, 0, 2])
+    (inner_0, outer_0, z_0), (inner_1, outer_1, z_1) = grid.transpose(1, 2, 0)
+    corners = np.array([(inner_0, z_0), (outer_0, z_0), (outer_1, z_1), (inner_1, z_1)]).transpose(2, 0, 1)
+    areas = (outer_0 - inner_0 + outer_1 - inner_1) * (z_1 - z_0)
     return error / 8 * corners[np.argsort(-areas, kind="stable")]
 
 

@@ -31,6 +31,7 @@ HEADERS = ("row", "name", "kind", "result", "min_clearance", "warnings", "folder
 MOST_WORKERS = 61  # Windows can wait for no more processes at once
 # A process is replaced after so many rows, so that memory held by the CAD kernel cannot add up.
 _ROWS_PER_PROCESS = 400
+_WAKE_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait that has no limit.
 # A repeated name is cut to so many characters, to leave room for the row number after it.
 _RENAMED_LENGTH = 70
 
@@ -123,7 +124,7 @@ def in_parallel(work: Callable[[TableRow], Outcome], rows: Sequence[TableRow]) -
             while waiting and idle:
                 worker, row = idle.pop(), waiting.popleft()
                 running[worker.start(row)] = worker, row
-            for done in wait(running, return_when=FIRST_COMPLETED).done:
+            for done in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
                 worker, row = running.pop(done)
                 idle.append(worker)
                 try:

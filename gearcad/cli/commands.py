@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from anyascii import anyascii
 from rich.console import Console
 
 from gearcad.build import PAGE, run_check, write_build, write_page
@@ -169,7 +170,12 @@ def new(
 ) -> None:
     """Print a commented design that builds as it stands."""
     with terminal.explained_errors(traceback):
-        sys.stdout.write(new_design(kind))
+        text = new_design(kind)
+        try:
+            text.encode(sys.stdout.encoding or "utf-8")
+        except UnicodeEncodeError:  # On Windows, output into a file has a code page with no Greek letters.
+            text = anyascii(text)
+        sys.stdout.write(text)
 
 
 app.command()(design)

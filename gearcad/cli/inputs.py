@@ -50,7 +50,8 @@ def with_wildcards(words: list[str]) -> list[str]:
         else:
             path = os.path.expandvars(os.path.expanduser(word))  # noqa: PTH111  a word need not be a path
             pattern = path.replace("[", "[[]")  # Windows takes a bracket as it stands.
-            expanded += sorted(glob.glob(pattern, recursive=True)) or [path]  # noqa: PTH207
+            found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
+            expanded += [each for each in found if not Path(each).name.startswith("~$")] or [path]  # Excel's locks
     return expanded
 
 

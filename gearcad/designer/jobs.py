@@ -4,7 +4,6 @@ All that a job needs is imported here, so that a waiting process has it loaded. 
 """
 
 import os
-import signal
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -62,7 +61,6 @@ _JOBS: dict[str, Callable[..., Iterator[Record]]] = {"draft": draft, "files": fi
 
 def serve(pipe: Connection, folder: Path) -> None:
     """Do one job after another, until the server is gone."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server ends this process.
     os.chdir(folder)
     if hasattr(os, "nice"):  # The browser should draw the picture while the verdict is worked out.
         os.nice(5)

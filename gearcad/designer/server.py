@@ -6,9 +6,11 @@ its Host, if it has had its own name lead here.
 
 import inspect
 import json
+import os
 import secrets
 from contextlib import suppress
 from http import HTTPStatus
+from http.client import HTTP_PORT
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib import resources
 from socketserver import TCPServer
@@ -33,7 +35,7 @@ _HEADERS = {
 
 
 class Server(ThreadingHTTPServer):
-    allow_reuse_address = False  # On Windows it would let two servers share a port.
+    allow_reuse_address = os.name != "nt"  # It lets a new server take the port at once; but on Windows, share it.
 
     def __init__(self, desk: Desk, port: int) -> None:
         """A `port` of 0 takes any that is free."""
@@ -42,7 +44,8 @@ class Server(ThreadingHTTPServer):
             super().__init__(("127.0.0.1", port), _Handler)
         except OSError as error:
             raise DesignError(f"--port: {port} cannot be used: {error.strerror}. --port 0 takes a free one.") from None
-        self.hosts = [f"{host}:{self.server_port}" for host in ("127.0.0.1", "localhost")]
+        ending = "" if self.server_port == HTTP_PORT else f":{self.server_port}"  # as a browser writes it
+        self.hosts = [host + ending for host in ("127.0.0.1", "localhost")]
 
     def server_bind(self) -> None:
         """HTTPServer would also look up this computer's name, which takes seconds on some networks."""

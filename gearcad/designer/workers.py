@@ -5,14 +5,17 @@ imported everything already, and so start at once.
 """
 
 import multiprocessing
+import signal
 import threading
 import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
 from gearcad.processes import set_up_process
-from gearcad.report.record import Record
+
+Record = dict[str, Any]  # as in gearcad.report.record, which is slow to load
 
 _JOBS = "gearcad.designer.jobs"
 _POLL = 0.02  # seconds between two looks at whether a job is still wanted
@@ -21,6 +24,7 @@ CANCELLED: Record = {"cancelled": True, "isLast": True}
 
 
 def _serve(pipe: Connection, folder: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server ends this process.
     set_up_process()
     from gearcad.designer.jobs import serve
 

@@ -32,7 +32,7 @@ class Font:
 def _read(path: Path) -> Font:
     """A font that is damaged, or that is not made of outlines, has no letters."""
     with suppress(Exception), TTFont(path, fontNumber=0, lazy=True) as font:  # fontTools raises errors of any class
-        if not any(table in font for table in _BITMAP_TABLES):
+        if "OS/2" in font and "post" in font and not any(table in font for table in _BITMAP_TABLES):  # as fpdf2 needs
             metrics, em = font["hmtx"], font["head"].unitsPerEm
             return Font(path, {code: metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()})
     return Font(path, {})

@@ -71,8 +71,10 @@ def publish(folder: Path, files: Mapping[str, bytes], outdated: Iterable[str] = 
             if (folder / name).is_dir():
                 raise IsADirectoryError(0, f"{name} is a folder")
             (staging / "new" / name).write_bytes(data)
+        changes: list[tuple[Path, Path | None]] = [(folder / name, None) for name in outdated]
+        changes += [(folder / name, staging / "new" / name) for name in files]
         with _uninterrupted():
-            _move_into_place(folder, staging, [*outdated, *files])
+            _move_into_place(changes, staging / "old")
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
@@ -99,25 +101,24 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _move_into_place(folder: Path, staging: Path, names: list[str]) -> None:
-    """Replace each named file by its new version, or remove it if it has none.
+def _move_into_place(changes: list[tuple[Path, Path | None]], backups: Path) -> None:
+    """Replace each file by its new version, or remove it if that is None. All is put back if a step fails.
 
-    The new versions are in `staging/new`. The old ones are saved in `staging/old`, and are put back
-    if a step fails.
+    On Windows, two names that differ only in case are one file. It may thus be removed, and then written.
     """
     done = []
     try:
-        for name in names:
-            target, new, old = folder / name, staging / "new" / name, staging / "old" / name
+        for number, (target, new) in enumerate(changes):
+            old = backups / str(number)
             if target.is_file():
                 _keep(target, old)
-            if new.exists():
+            if new:
                 new.replace(target)
             else:
                 target.unlink(missing_ok=True)
             done.append((target, old))
     except OSError:
-        for target, old in done:
+        for target, old in reversed(done):
             if old.exists():
                 old.replace(target)
             else:

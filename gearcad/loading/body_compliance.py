@@ -74,7 +74,9 @@ def _seat_radius(outline: shapely.Polygon, is_ring: bool, roots: PlanePoints, ma
     behind = radii > roots.real.max() if is_ring else (radii < roots.real.max()) & (radii > margin)
     low, high = np.sort([corners[:-1].imag, corners[1:].imag], axis=0)
     behind &= is_ring | ((low < roots.imag.max() + margin) & (high > roots.imag.min() - margin))  # under the teeth
-    lengths = (steps.imag if is_ring else -steps.imag) * (abs(steps.real) < margin) * behind
+    is_cylinder = abs(steps.real) < margin
+    axial_lengths = steps.imag if is_ring else -steps.imag  # positive for a wall that faces away from the teeth
+    lengths = np.where(is_cylinder & behind, axial_lengths, 0)
     return float(radii[lengths.argmax()]) if lengths.max() > margin else None
 
 
@@ -97,10 +99,12 @@ class BodyCompliance:
         elements, terms = Strains(mesh, poisson_ratio, revolved=True).stiffness(), self._terms(mesh, margin)
         whole, layer = (elements.responses(held, terms, terms, orders, solved) for held in (seated, below_layer))
         spread = np.exp(-((orders * _ROOT_SPREAD * section.pitch / radius) ** 2))
-        values, vectors = np.linalg.eigh((whole - layer) * (spread / np.where(orders, np.pi, 2 * np.pi))[:, None, None])
+        cos_squared = np.where(orders == 0, 2 * np.pi, np.pi)  # ∫ cos² nφ dφ, around the axis
+        values, vectors = np.linalg.eigh((whole - layer) * (spread / cos_squared)[:, None, None])
         order, mode = np.nonzero(values > _NEGLIGIBLE / width)
         self._orders = orders[order]
-        u, w, v = np.split((vectors[order, :, mode] * np.sqrt(values[order, mode])[:, None]).T, 3)
+        shapes = vectors[order, :, mode] * np.sqrt(values[order, mode])[:, None]  # Φ, of the compliance Φ Φᵀ
+        u, w, v = np.split(shapes.T, 3)  # radial, axial and tangential
         normal = (u * self._facing.real + w * self._facing.imag) * self._orders
         # (4 terms, mode). What goes with sin nφ is imaginary.
         self._modes = np.ascontiguousarray(np.vstack([u, w, -1j * v, -1j * normal]))
@@ -132,13 +136,15 @@ class BodyCompliance:
         place, turned = abs(plane) + 1j * points[:, 2], xy(directions) * abs(plane) / plane
         force, tangential = turned.real + 1j * directions[:, 2], turned.imag[:, None]
         height, position = self._height(place)[:, None], np.clip(self._position(place), -1, 1)
-        lean = height / (place.real[:, None] - height * self._facing.real)
+        h_over_r = height / (place.real[:, None] - height * self._facing.real)
         terms = legendre.legvander(position, self._degree)
         slopes = legendre.legvander(position, self._degree - 1) @ legendre.legder(np.eye(self._degree + 1))
         tilting = -height * (force / self._chord).real[:, None] * 2 * slopes
         in_section = force[:, None] * terms + tilting * self._facing
         around = tangential * terms
-        return np.hstack([in_section.real, in_section.imag, around * (1 + lean * self._facing.real), around * lean])
+        return np.hstack(
+            [in_section.real, in_section.imag, around * (1 + h_over_r * self._facing.real), around * h_over_r]
+        )
 
     def _position(self, points: PlanePoints) -> Array:
         """Along the root line, from −1 to 1."""
@@ -176,7 +182,7 @@ class BodyCompliance:
         return triangulate(lambda at: np.interp(at, lengths, corners), np.sort(places), max(largest, size), bottom)
 
     def _terms(self, mesh: SectionMesh, margin: float) -> Array:
-        """The gauges (3 nodes, 3 terms) that fit polynomials to U, W and V on the root line, by least squares."""
+        """The weights (3 × nodes, 3 × terms) that fit polynomials to U, W and V on the root line, by least squares."""
         nodes, weights = mesh.nodes, np.zeros(len(mesh.nodes))
         edges = mesh.edges[self._on_roots(nodes[mesh.edges], margin).all(axis=1)]
         np.add.at(weights, edges, abs(nodes[edges[:, 2]] - nodes[edges[:, 0]])[:, None] * [1, 4, 1])  # Simpson's rule

@@ -34,20 +34,22 @@ _DEPENDENT = 1e-11  # A direction of the reduced basis with less than this share
 class Stiffness:
     terms: tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]  # K₀, K₁ and K₂
 
-    def responses(self, held: Mask, loads: Array, gauges: Array, orders: Array, solved: Array) -> Array:
-        """The readings (order, load, gauge) of linear gauges (3 nodes, gauge) under loads (3 nodes, load).
+    def responses(self, held: Mask, loads: Array, outputs: Array, orders: Array, solved: Array) -> Array:
+        """The displacements or strains (order, load, output) under each of the `loads` (3 × nodes, load).
+
+        Each of the `outputs` (3 × nodes, output) is a weighted sum of the displacements of the nodes.
 
         `held` (nodes,) marks the nodes that cannot move. Only the few orders `solved` are solved in full. Their
         displacements span a small space, in which Ritz's method gives all `orders`.
         """
         free = np.flatnonzero(~np.tile(held, 3))
-        terms, loads, gauges = [each[free][:, free] for each in self.terms], loads[free], gauges[free]
+        terms, loads, outputs = [each[free][:, free] for each in self.terms], loads[free], outputs[free]
         basis = np.hstack([solver(_at_order(terms, order))(loads) for order in solved])
         reduced = [basis.T @ (each @ basis) for each in terms]
         change = independent_shapes(_at_order(reduced, float(np.median(solved))))
         reduced = [change.T @ each @ change for each in reduced]
-        loads, gauges = change.T @ (basis.T @ loads), change.T @ (basis.T @ gauges)
-        return np.array([np.linalg.solve(_at_order(reduced, order), loads).T @ gauges for order in orders])
+        loads, outputs = change.T @ (basis.T @ loads), change.T @ (basis.T @ outputs)
+        return np.array([np.linalg.solve(_at_order(reduced, order), loads).T @ outputs for order in orders])
 
     def displaced(self, given: Mask, displacements: Array) -> Array:
         """All displacements (3 nodes,) of the order 0, where those marked in `given` are prescribed."""

@@ -78,8 +78,7 @@ def _least_squares(compliance: Array, gaps: Array, levers: Array, torques: Array
     try:
         factor = np.linalg.cholesky(compliance)
         matrix = np.vstack([factor.T, levers.T / np.sqrt(springs)[:, None]])
-        return nnls(matrix, np.r_[-np.linalg.solve(factor, gaps), torques / np.sqrt(springs)], maxiter=20 * len(gaps))[
-            0
-        ]
+        wanted = np.r_[-np.linalg.solve(factor, gaps), torques / np.sqrt(springs)]
+        return nnls(matrix, wanted, maxiter=20 * len(gaps))[0]
     except (np.linalg.LinAlgError, RuntimeError) as error:
         raise NoEquilibrium from error

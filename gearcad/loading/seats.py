@@ -83,7 +83,9 @@ def _seat_loads(pose: LoadedPose, taken_up: Array) -> dict[str, tuple[Points, Po
         strip, side = np.nonzero(np.isin(names, bodies)[strips.member])
         frame = drivetrain.poses(name, np.array([pose.angle]), taken_up)[0]
         points = transform_back(frame, strips.point[strip])
-        forces = (np.where(side, 1, -1) * pose.forces[strip])[:, None] * strips.normal[strip] @ frame[:3, :3]
+        sign = np.where(side == 1, 1, -1)  # the action on the second member, and the reaction on the first
+        in_assembly = (sign * pose.forces[strip])[:, None] * strips.normal[strip]
+        forces = in_assembly @ frame[:3, :3]
         middles = [
             each.flanks.section.middle for each in drivetrain.members if each.body == name and each.flanks.section
         ]

@@ -111,9 +111,9 @@ class ToothCompliance:
             apart = (apart + count // 2) % count - count // 2
         i, j = np.nonzero((apart >= 0) & (apart <= self._offsets[-1]))
         other, table = apart[i, j] - self._offsets[0], np.moveaxis(self._bending, 0, -1)
+        weights = 1 - share, share  # of the stations before and after a strip, which are interpolated linearly
         by_mode = sum(
-            (abs(1 - step_i - share[i]) * abs(1 - step_j - share[j]))[:, None]
-            * table[station[i] + step_i, other, station[j] + step_j]
+            (weights[step_i][i] * weights[step_j][j])[:, None] * table[station[i] + step_i, other, station[j] + step_j]
             for step_i in (0, 1)
             for step_j in (0, 1)
         )
@@ -180,7 +180,8 @@ class ToothCompliance:
         """
         section, nodes = self.section, self._mesh.nodes
         count, edges, places = len(nodes), self._mesh.edges, self._mesh.places[:-1]
-        first, last = (np.unique(edges[np.floor(places - self._end + 1e-9) == side]) for side in (2, 0))
+        side = np.floor(places - self._end + 1e-9)  # After the teeth: 0 is the last cut end, 1 the bottom, 2 the first.
+        first, last = np.unique(edges[side == 2]), np.unique(edges[side == 0])
         given = np.zeros(3 * count, dtype=bool)
         given[np.r_[first, last, count + first, count + last, 2 * count : 3 * count]] = True
 

@@ -54,7 +54,16 @@ def read_items(path: Path, check_size: Callable[[int], None]) -> list[list[Volum
             return _Package(archive, check_size).items()
     except DesignError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, ValueError, LookupError, TypeError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        SyntaxError,
+        ValueError,
+        LookupError,
+        TypeError,
+        OverflowError,
+    ) as error:
         raise DesignError(f"is cut off, damaged or no 3MF file ({error}).") from None
     except (NotImplementedError, RuntimeError) as error:  # a password, or a rare kind of compression
         raise DesignError(f"cannot be unpacked ({error}). Save it again as a plain 3MF file.") from None

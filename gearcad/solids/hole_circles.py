@@ -19,13 +19,14 @@ from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_Cone, GeomAbs_Cylinder, GeomAbs_
 from OCP.gp import gp_Ax2, gp_Ax3, gp_Vec2d
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_WIRE
 from OCP.TopExp import TopExp
-from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Solid, TopoDS_Wire
+from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Solid
 from OCP.TopTools import TopTools_IndexedMapOfShape
 
 from gearcad.geometry.arrays import Array, Points, rotation, xy
 from gearcad.geometry.shape import Corner, Feature, Shape
 from gearcad.solids import kernel
 from gearcad.solids.kernel import parts_of
+from gearcad.solids.teeth import wire
 
 _BUILDER = BRep_Builder()
 _ROUND = (GeomAbs_Cone, GeomAbs_Cylinder)
@@ -190,7 +191,7 @@ class _PiercedBlank:
             return new
 
         for number, edges in hole.mouths:
-            self._mouths[number].append(_loop([copied(edge, self._faces[number]) for edge in edges]))
+            self._mouths[number].append(wire([copied(edge, self._faces[number]) for edge in edges]))
         for number, edges in hole.notches:
             self._notches[number] += [copied(edge, self._faces[number]) for edge in edges]
         for number, ends in hole.gaps.items():
@@ -207,7 +208,7 @@ class _PiercedBlank:
                     pieces = arcs.get(self._edges.FindIndex(edge), [edge])
                     border += [piece.Oriented(edge.Orientation()) for piece in pieces]
                 pierced = forward.EmptyCopied()
-                for loop in (_loop(border), *self._mouths[number]):
+                for loop in (wire(border), *self._mouths[number]):
                     _BUILDER.Add(pierced, loop)
                 face = pierced.Oriented(face.Orientation())
             faces.append(face)
@@ -223,12 +224,3 @@ class _PiercedBlank:
             vertices = TopoDS.Vertex(start_vertex), TopoDS.Vertex(end_vertex)
             BOPTools_AlgoTools.MakeSplitEdge_s(circle, vertices[0], start, vertices[1], end, arcs[-1])
         return arcs
-
-
-def _loop(edges: Sequence[TopoDS_Shape]) -> TopoDS_Wire:
-    loop = TopoDS_Wire()
-    _BUILDER.MakeWire(loop)
-    for edge in edges:
-        _BUILDER.Add(loop, edge)
-    loop.Closed(True)
-    return loop

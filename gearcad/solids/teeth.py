@@ -115,7 +115,7 @@ def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[list[En
 
 
 def wire(edges: list[TopoDS_Shape]) -> TopoDS_Wire:
-    """A closed loop of edges, which must be in order and share their vertices."""
+    """A closed loop of edges, which must share their vertices."""
     loop = TopoDS_Wire()
     _BUILDER.MakeWire(loop)
     for edge in edges:
