@@ -16,6 +16,7 @@ import gearcad
 from gearcad.build import run_check
 from gearcad.clearance.tooth_meters import ToothMeters
 from gearcad.drives.drive import layout_of
+from gearcad.keys.rules import given_keys
 from gearcad.loading.analysis import analyze
 from gearcad.report.record import checked
 
@@ -68,9 +69,9 @@ def under_load(drive, must_solve):
     sizes = [np.ptp(part.points(), axis=0) for part in drive.parts.values() if part.shape.tooth_rows]
     torque = 0.01 * mechanism.module * min(each[2] for each in sizes) * max(each[0] for each in sizes)
     key = "input_torque" if "travel_per_turn" in drive.values else "output_torque"
-    others = {"torque", "input_torque", "output_torque"} & set(drive.design)
+    given = {name: value for name, value in given_keys(drive).items() if not name.endswith("torque")}
     for result in ("solved", "solved at the advised torque"):
-        layout = layout_of(drive.model_copy(update=dict.fromkeys(others) | {key: torque}))
+        layout = layout_of(type(drive)(**given, **{key: torque}))
         record = checked(layout, run_check(layout)[0])
         if load := record.get("load"):
             if len(mechanism.bodies) == 2 and key == "output_torque":

@@ -48,23 +48,62 @@ def commands(designs: list[Path], runs: int, settings: dict[str, str] | None = N
 
 
 def growth() -> None:
-    """How a build grows with its teeth, its face and the rows of its table."""
+    """How a build grows with ten times its teeth, rollers, bodies or rows, with and without a load."""
     print("| Build | s | Over `import cadquery` | Peak memory, MB | Output, MB |\n| --- | --- | --- | --- | --- |")
-    header = "name,kind,module,teeth,face_width,helix_angle\n"
-    tables = {
-        "Helical pair 20/40, face 10": "a,involute,2,20 40,10,15\n",
-        "Ten times the teeth": "a,involute,2,200 400,10,15\n",
-        "Ten times the face": "a,involute,2,20 40,100,15\n",
-    }
-    for rows in (100, 1000):
-        tables[f"{rows} spur gears"] = "".join(f"g{i},involute,2,{18 + i % 40},{10 + i / 100},0\n" for i in range(rows))
-    for title, table in tables.items():
+    for title, design in (each for grown in GROWN for each in grown(1) + grown(10)):
         with tempfile.TemporaryDirectory() as scratch:
-            (Path(scratch) / "table.csv").write_text(header + table)
-            seconds, peak = timed("-c", COMMAND, "build", Path(scratch) / "table.csv", "-o", scratch)
+            file = Path(scratch) / ("table.csv" if design.startswith("name,") else "design.toml")
+            file.write_text(design)
+            write_posts(Path(scratch), design)
+            seconds, peak = timed("-c", COMMAND, "build", file, "-o", scratch)
             size = sum(file.stat().st_size for file in Path(scratch).glob("*/*")) / 1e6
+            assert "torque" not in design or list(Path(scratch).glob("*/*-load.png")), title
         ratio, memory = seconds / timed("-c", "import cadquery")[0], int(peak.split()[-1]) / 1024
         print(f"| {title} | {seconds:.1f} | {ratio:.1f} | {memory:.0f} | {size:.0f} |", flush=True)
+
+
+def with_and_without_load(title: str, design: str, torque: float) -> list[tuple[str, str]]:
+    return [(title, design), (f"{title}, loaded", f"{design}output_torque = {torque}\n")]
+
+
+def helical(factor: int) -> list[tuple[str, str]]:
+    design = f'kind = "involute"\nmodule = 2\nteeth = {[20 * factor, 40 * factor]}\nface_width = 10\nhelix_angle = 15\n'
+    return with_and_without_load(f"Helical pair, {20 * factor}/{40 * factor}", design, 20 * factor)
+
+
+def cycloid(factor: int) -> list[tuple[str, str]]:
+    pins = 12 * factor
+    design = f'kind = "cycloid"\nteeth = {[pins - 1, pins]}\npin_circle_diameter = {5 * pins}\nface_width = 8\n'
+    return with_and_without_load(f"Cycloid, {pins} pins", design, 10 * factor**2)
+
+
+def precession(factor: int) -> list[tuple[str, str]]:
+    rollers = 12 * factor
+    design = f'kind = "precession"\nteeth = {[rollers - 1, rollers]}\nroller_circle_diameter = {4 * rollers}\n'
+    return with_and_without_load(f"Precession, {rollers} rollers", design, 5 * factor**2)
+
+
+def posts(factor: int) -> list[tuple[str, str]]:
+    files = [f"post_{i}.stl" for i in range(5 * factor)]
+    design = f'kind = "involute"\nmodule = 2\nteeth = [20, 40]\nface_width = 10\nbodies = {files}\n'
+    return [(f"Spur pair, {len(files)} own bodies", design)]
+
+
+def table(factor: int) -> list[tuple[str, str]]:
+    rows = [f"g{i},involute,2,{18 + i % 40},{10 + i / 100}\n" for i in range(20 * factor)]
+    return [(f"Table of {len(rows)} spur gears", "".join(["name,kind,module,teeth,face_width\n", *rows]))]
+
+
+GROWN = helical, cycloid, precession, posts, table
+
+
+def write_posts(folder: Path, design: str) -> None:
+    """They stand in a row over the wheel of `posts`."""
+    import trimesh
+
+    for i in range(design.count(".stl")):
+        post = trimesh.creation.cylinder(0.5, 4).apply_translation([25 + 1.4 * i, 0, 12.5])
+        post.export(folder / f"post_{i}.stl")
 
 
 def files(more: list[Path], runs: int) -> None:

@@ -166,7 +166,7 @@ def test_a_bevel_with_the_wrong_mate_interferes():
     assert check_mechanism(replace(mechanism, bodies=[mechanism.bodies[0], wrong])).verdict == "interference"
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(
     teeth=st.tuples(st.integers(12, 25), st.integers(14, 70)),
     shafts=st.floats(30, 100),

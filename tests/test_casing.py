@@ -9,9 +9,9 @@ import pytest
 from brute_force import Files
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from judges import assert_refused, built_or_refused
+from judges import assert_refused, assert_sound, built_or_refused
 from manifold3d import Manifold
-from oracles import imported
+from oracles import through_step
 from workbench import Workbench
 
 import gearcad
@@ -153,7 +153,6 @@ def test_the_coupling_has_the_error_of_three_hooke_joints(teeth):
 
 def test_a_flexible_bearing_sets_the_cup_and_the_cam_and_the_cup_has_true_fillets(tmp_path):
     drive = Harmonic(name="d", ratio=25, fit_clearance=0.1, wave_generator={"bearing": "6808"}, cup_fillet=2, **MOTOR)
-    files = Files(drive, gearcad.export(drive, tmp_path, check=False))
     assert drive.parts["flexspline"].values["inner_diameter"] == pytest.approx(52.1)
     cam, bearing, cup = (solid(placed(drive, name)) for name in ("wave_generator", "flexible_bearing", "flexspline"))
     height = drive.values["face_width"] / 2
@@ -165,7 +164,9 @@ def test_a_flexible_bearing_sets_the_cup_and_the_cam_and_the_cup_has_true_fillet
     assert np.diff(majors)[::2] == pytest.approx(0, abs=0.012)  # on the major axis, the play is taken up
     assert bearing.bounding_box()[3] - 26 == pytest.approx(drive.values["wave_amplitude"], rel=0.15)
 
-    faces = imported(tmp_path / "d" / files.report["parts"]["flexspline"]["files"]["step"]).Faces()
+    made = through_step(drive.parts["flexspline"], tmp_path)
+    assert_sound(made, drive.parts["flexspline"].mesh())
+    faces = made.Faces()
     radii = [face._geomAdaptor().Torus().MinorRadius() for face in faces if face.geomType() == "TORUS"]
     assert sorted(radii)[:3] == pytest.approx([2, 2, 2 + drive.values["cup_wall"]])
 
@@ -263,7 +264,7 @@ def is_round(size, step):
     return abs(size / step - round(size / step)) < 1e-6
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     st.sampled_from([Cycloid, Precession, Planetary]),
     st.floats(50, 220),

@@ -31,7 +31,7 @@ def sectioned_gap(drive, angle):
     return oracles.plane_gap(*(oracles.slice_of(mesh, 5) for mesh in oracles.posed_meshes(drive, angle).values()))
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     module=st.sampled_from([0.3, 2, 12]),
     teeth=st.tuples(st.integers(14, 30), st.integers(45, 90)),

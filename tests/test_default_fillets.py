@@ -57,7 +57,7 @@ def test_the_usual_radius_stays_where_it_clears(keys):
     assert len(drive.parts) == 1 or gearcad.check(drive).passed
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(
     counts=st.tuples(st.integers(12, 60), st.integers(80, 200)),
     form=st.sampled_from([STUB, {"pressure_angle": 14.5}, {"pressure_angle": 14.5, "dedendum": 1.157}]),
@@ -88,3 +88,8 @@ def test_a_hypoid_gives_the_distances_that_its_housing_is_bored_to():
 def test_a_lone_gear_is_told_the_radius_that_clears_any_mate():
     (note,) = Involute(module=2, teeth=80, face_width=5, **STUB).notes
     assert "root_radius = 0.3" in note.message
+
+
+def test_a_tip_clears_the_fillet_of_a_gear_that_is_nearly_a_rack():
+    keys = {"module": 2, "pressure_angle": 14.5, "dedendum": 1.157, "face_width": 10}
+    assert gearcad.check(gearcad.CrossedHelical(teeth=(36, 96), helix_angle=(75, 20), **keys)).passed

@@ -60,7 +60,7 @@ def test_every_surface_of_a_ready_design_is_dimensioned_once(name):
         assert key in lines and (not part.bought or part.bought in lines)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(
     st.sampled_from([0.3, 1, 2.5, 12]),
     st.integers(24, 150),

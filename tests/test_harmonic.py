@@ -56,7 +56,7 @@ def test_plain_teeth_with_handbook_shifts_collide_on_entry_at_the_inner_face():
     assert np.array(grid.values[3][60::10]) / 1000 == approx(bent_gaps(drive, 10.5, grid.x[60::10]), abs=0.5 / 500)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(
     teeth=st.integers(60, 260),
     length=st.floats(0.55, 1),

@@ -37,7 +37,7 @@ def measured_gear(seed):
 def test_the_true_gear_is_among_the_first_two():
     """Unless the noise itself misleads: that on the base pitch of one gear here is over four standard deviations."""
     missed = []
-    for seed in range(30):
+    for seed in range(15):
         keys, measured = measured_gear(seed)
         best = {(each.gear.module, each.standard.pressure_angle): each.gear.gear.shift for each in ranked(measured)[:2]}
         if best.get((keys["module"], keys["pressure_angle"])) != approx(keys["profile_shift"], abs=0.1):

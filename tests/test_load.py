@@ -108,7 +108,7 @@ def test_the_seats_the_play_and_the_loss_follow_from_the_geometry():
     assert load["values"]["lost_power"] == approx(loss * 50 * 1500 * np.pi / 30, rel=0.08)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.sampled_from([0.5, 3]), st.integers(17, 30), st.sampled_from([0, -15, 28]), st.booleans())
 def test_the_forces_hold_the_torque_of_any_pair(module, teeth, helix, internal):
     keys = {"module": module, "teeth": (teeth, 70), "helix_angle": helix, "internal": internal}

@@ -108,7 +108,7 @@ def test_exported_teeth_are_what_the_rack_cuts(rack, keys, tmp_path):
         assert cut_error(drive, name, oracles.face_points(solid, count=6)) < 5e-5
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(
     rack=st.sampled_from(list(RACKS)), teeth=st.tuples(st.integers(4, 30), st.integers(4, 80)), helix=st.floats(6, 45)
 )

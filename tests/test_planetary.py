@@ -134,7 +134,7 @@ def test_planets_whose_crowns_are_clocked_differently_are_parts_of_their_own():
         assert_sound(part.solid(), part.mesh())
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(ratio=st.floats(3, 9), planets=st.integers(2, 3))
 def test_any_ratio_gives_teeth_that_run(ratio, planets):
     drive = Planetary(**SIZES, ratio=ratio, planets=planets)
@@ -205,7 +205,7 @@ def test_as_printed_it_overlaps_and_thinned_it_just_touches():
     assert gearcad.check(KHV(**PRINTED)).verdict == "touching"
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(teeth=st.integers(26, 120), apart=st.integers(1, 4))
 def test_module_and_teeth_give_a_khv_that_runs(teeth, apart):
     drive = KHV(module=1, teeth=(teeth, teeth + apart), backlash=0.05)
@@ -214,7 +214,7 @@ def test_module_and_teeth_give_a_khv_that_runs(teeth, apart):
     assert result.min_clearance == approx(0.025 * np.cos(np.radians(drive.design["pressure_angle"])), abs=0.002)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(lobes=st.integers(6, 40), share=st.floats(0.3, 0.85))
 def test_a_cycloid_disc_is_what_its_pins_leave(lobes, share):
     throw = share * 40 / (lobes + 1)

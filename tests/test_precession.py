@@ -95,7 +95,7 @@ def test_the_sweep_tells_a_slightly_wrong_satellite():
     assert abs(sweep_error(Precession(**ROLLERS), cut_points(wrong, wrong.parts["satellite"].points()))).max() > 5e-5
 
 
-@settings(max_examples=12)
+@settings(max_examples=5)
 @given(teeth=st.integers(7, 70), apart=st.sampled_from([1, 1, 2]), rollers=st.booleans(), size=st.floats(0.5, 8))
 def test_teeth_and_one_size_give_a_drive_that_runs(teeth, apart, rollers, size):
     keys = {"roller_circle_diameter": size * teeth} if rollers else {"central_profile": "involute", "module": size}

@@ -2,11 +2,13 @@
 
 import json
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import gearcad
+from gearcad.build import run_check
 from gearcad.drives import KINDS
 from gearcad.drives.drive import layout_of
 from gearcad.formats.template import manual
@@ -20,7 +22,7 @@ DESIGNS = sorted((ROOT / "profiles").glob("*.toml"))
 def test_a_ready_design_runs_clear_with_no_warning_and_its_report_opens_as_the_same_drive(path, tmp_path):
     drive = gearcad.load(path)
     assert drive.warnings == []
-    result = gearcad.check(drive)
+    result = run_check(replace(layout_of(drive), load=None))[0]  # test_load.py has the figures under load
     assert result.verdict == "clear"
     # Only a herringbone set is meant to be printed in place.
     assert bool(result.assembly.steps) != (drive.kind == "planetary" and drive.herringbone)

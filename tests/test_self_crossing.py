@@ -58,3 +58,10 @@ def test_the_rim_of_a_two_crown_satellite_stays_on_its_web():
     part = gearcad.Precession2KH(teeth=(26, 27, 24, 23), axoid_angle=30).parts["satellite"]
     assert crossed_sections(part.mesh()) == []
     assert part.mesh().body_count == 1
+
+
+def test_the_facets_of_a_back_cone_stay_behind_the_flanks():
+    assert (
+        crossed_sections(gearcad.Precession2KH(teeth=(20, 21, 18, 17), cone_distance=60).parts["output_wheel"].mesh())
+        == []
+    )

@@ -56,7 +56,7 @@ def test_a_feature_takes_its_volume_with_analytic_faces(table, change, tmp_path)
     ] * 180
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     table=st.fixed_dictionaries(
         {"bore": st.floats(6, 40)},

@@ -7,6 +7,7 @@ through the cone are then halved. The cone's axis is Z, and lengths are millimet
 
 import manifold3d
 import numpy as np
+import shapely
 
 from gearcad.geometry.arrays import Indices, PlanePoints, Points, xy, xyz
 
@@ -31,9 +32,7 @@ def cone_face(outline: Points, circle: Points, tolerance: float) -> tuple[Points
 
     # Laid out flat, with the circle inside.
     flat = (on_circle.real + abs(axial - on_circle)) * xy(given) / abs(xy(given))
-    order = np.r_[np.arange(len(outline)), np.arange(len(given) - 1, len(outline) - 1, -1)]
-    loops = np.split(np.c_[flat.real, flat.imag][order], [len(outline)])
-    faces = order[manifold3d.triangulate([np.ascontiguousarray(loop) for loop in loops])]
+    faces = _delaunay(flat, len(outline))
 
     # In each round, an edge is halved only if it is the worst of both its triangles. So no
     # triangle is cut twice at once.
@@ -59,3 +58,19 @@ def cone_face(outline: Points, circle: Points, tolerance: float) -> tuple[Points
         halves = np.c_[p, midpoint[worst[cut]], r], np.c_[midpoint[worst[cut]], q, r]
         faces = np.concatenate([np.delete(faces, cut, axis=0), *halves])
     return on_cone(flat[len(given) :]), faces
+
+
+def _delaunay(points: PlanePoints, outer_count: int) -> Indices:
+    """Counterclockwise triangles (m, 3) between two loops of points (n,), of which the outer one comes first.
+
+    Plain ear clipping leaves slivers along the outline. On the cone those tilt, and can pass through a flank.
+    """
+    outer, inner = np.split(np.c_[points.real, points.imag], [outer_count])
+    if not (face := shapely.Polygon(outer, [inner])).is_valid:  # Teeth that cross themselves are told of elsewhere.
+        order = np.r_[np.arange(outer_count), np.arange(len(points) - 1, outer_count - 1, -1)]
+        return order[manifold3d.triangulate([outer, np.ascontiguousarray(inner[::-1])])]
+    rings = shapely.get_coordinates(shapely.constrained_delaunay_triangles(face)).reshape(-1, 4, 2)
+    corners, order = rings[:, :3] @ [1, 1j], np.argsort(points)
+    faces = order[np.searchsorted(points[order], corners)]
+    is_clockwise = ((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag.sum() < 0
+    return faces[:, ::-1] if is_clockwise else faces

@@ -85,11 +85,12 @@ def cleared_root_radius(teeth: Sequence[Tooth], index: int, mesh: TightMesh, dis
     """A smaller root radius for gear `index`, if its default fillet would meet the mate's tips; or None."""
     tooth, mate = teeth[index], teeth[1 - index]
     gear = tooth.gear
-    if tooth.section.looped:
-        # An undercut fillet is not tangent to the flank. So follow the tip's path, on virtual spur gears.
-        virtual = virtual_spur_gear(gear), virtual_spur_gear(mate.gear)
-        extra_distance = distance - gear.reference_radius - mate.gear.reference_radius
-        return cleared_radius(*virtual, sum(each.reference_radius for each in virtual) + extra_distance)
+    # The tip's path is followed on virtual spur gears. It can cut into a fillet after the contact has ended.
+    virtual = virtual_spur_gear(gear), virtual_spur_gear(mate.gear)
+    extra_distance = distance - gear.reference_radius - mate.gear.reference_radius
+    by_path = cleared_radius(*virtual, sum(each.reference_radius for each in virtual) + extra_distance)
+    if tooth.section.looped:  # An undercut fillet is not tangent to the flank, as the rest assumes.
+        return by_path
     sin_alpha_n = math.sin(gear.pressure_angle)
     form, _ = flank_on_path(tooth, index, mesh, distance)
     _, mate_tip = flank_on_path(mate, 1 - index, mesh, distance)
@@ -97,11 +98,11 @@ def cleared_root_radius(teeth: Sequence[Tooth], index: int, mesh: TightMesh, dis
     # flank gets deeper by (1 - sin α_n) for each unit that is taken off its tip radius.
     overshoot = (form + mate_tip) * sin_alpha_n
     if gear.root_radius is not None or overshoot <= HARMLESS_OVERSHOOT:
-        return None
+        return by_path
     radius = largest_clearing(
         tooth.root_radius, lambda trial: (tooth.root_radius - trial) * (1 - sin_alpha_n) >= overshoot
     )
-    return radius if radius < tooth.root_radius else None
+    return min(radius, by_path or radius) if radius < tooth.root_radius else by_path
 
 
 def contact_ratio(teeth: Sequence[Tooth], widths: Sequence[float], mesh: TightMesh, distance: float) -> float:
