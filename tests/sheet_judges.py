@@ -53,7 +53,7 @@ def assert_sheets_are_complete(drive):
     for key, document in documents.items():
         assert_legible(document)
         assert not document.audit().errors
-        if key != "assembly":
+        if key != "assembly" and "reference_height" not in drive.parts[key].values:  # A rack is not turned.
             assert_fully_dimensioned(document, drive.parts[key])
     return documents
 

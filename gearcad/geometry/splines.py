@@ -84,7 +84,14 @@ def fit(surface: ToothSurface) -> SplineSurface:
     v_degree, v_knots = _face_knots(tooth_traces, samples, bands, tolerance)
     # A flat end face takes the fitted profile as its border, so an error there opens no gap.
     profile_tolerance = tolerance if surface.cone_faces else _PROFILE_TOLERANCE * surface.module
-    u_knots = [_fitted_knots(partial(_sections, patch, rows), 0, 1, profile_tolerance) for patch in patches]
+    u_knots: list[Array] = []
+    for patch in patches:
+        sections = partial(_sections, patch, rows)
+        earlier = u_knots[-surface.like_patches] if 0 < surface.like_patches <= len(u_knots) else None
+        if earlier is not None and _span_errors(sections, earlier[DEGREE:-DEGREE], DEGREE).max() <= profile_tolerance:
+            u_knots.append(earlier)
+        else:
+            u_knots.append(_fitted_knots(sections, 0, 1, profile_tolerance))
 
     poles = []
     v_interpolations = [(greville(knots, v_degree), _interpolation_matrix(knots, v_degree)) for knots in v_knots]

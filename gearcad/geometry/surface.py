@@ -112,6 +112,7 @@ class ToothSurface:
     # The first circle is for the end at v = 0, and the second for the end at v = 1.
     cone_faces: tuple[tuple[float, float], tuple[float, float]] | None = None
     one_section: bool = False  # If true, all sections are the same curve, rotated or moved.
+    like_patches: int = 0  # If one pitch holds many teeth that are nearly alike, each has so many patches.
 
     def turns_wound(self, low: float, high: float) -> float:
         """Return the turns that a tooth winds about the axis between two values of v, or 0 for a rack."""

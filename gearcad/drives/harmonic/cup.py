@@ -94,12 +94,27 @@ def bent_cup(teeth: ToothSurface, cup: CupSizes, wave: Wave) -> Shape[ToothSurfa
     def bent(patch: Patch, tooth: int) -> Patch:
         return lambda u, v: wave.bend(teeth.repeat.move(patch(u, v), tooth), 0.0)
 
-    patches = [bent(patch, tooth) for tooth in range(teeth.repeat.count // halves) for patch in teeth.patches]
+    unbent = [_remembered(patch) for patch in teeth.patches]
+    patches = [bent(patch, tooth) for tooth in range(teeth.repeat.count // halves) for patch in unbent]
     outside = bent_wall(cup.outer_wall(), wave, teeth.module, internal=False)
     inside = bent_wall(cup.inner_wall(), wave, teeth.module, internal=True)
-    return Shape(
-        replace(teeth, patches=patches, repeat=Circle(halves)), (outside, *cup.back(), inside), cup.hole.features
-    )
+    surface = replace(teeth, patches=patches, repeat=Circle(halves), like_patches=len(unbent))
+    return Shape(surface, (outside, *cup.back(), inside), cup.hole.features)
+
+
+def _remembered(patch: Patch) -> Patch:
+    """The patch, which keeps its last points. Tooth after tooth is asked for the same u and v."""
+    last: list[tuple[Array, Array, Points]] = []
+
+    def points(u: Array, v: Array) -> Points:
+        for known_u, known_v, known in last:
+            if np.array_equal(u, known_u) and np.array_equal(v, known_v):
+                return known
+        found = patch(u, v)
+        last[:] = [(np.array(u), np.array(v), found)]
+        return found
+
+    return points
 
 
 def bent_wall(
