@@ -88,6 +88,8 @@ def assert_fully_dimensioned(document, part):
         if face.geomType() == "CYLINDER":
             diameter = 2 * BRepAdaptor_Surface(face.wrapped).Cylinder().Radius()
             is_milled = "round end" in text or "Spline" in text or "Gear data" in text
+            if abs(diameter - 2 * part.values.get("tip_radius", 0)) < CLOSE:  # The table gives that as a radius.
+                diameter /= 2
             assert abs((sizes if is_milled else diameters) - diameter).min() < CLOSE, f"{part.name}: Ø{diameter}"
         elif face.geomType() == "PLANE" and abs(face.normalAt().z) > 1 - 1e-9:
             box = face.BoundingBox()

@@ -307,3 +307,8 @@ def test_a_wide_hub_is_checked_against_every_tip_that_passes_it(hub, verdict):
     result = gearcad.check(gearcad.Involute(pinion={"bore": 2, "hub_diameter": hub}, **keys))
     assert result.verdict == verdict
     assert verdict == "clear" or result.min_clearance == approx(2 - hub / 2, abs=0.002)
+
+
+def test_a_tolerance_that_would_move_a_pinion_through_its_rack_is_refused():
+    with pytest.raises(gearcad.DesignError, match="through the rack"):
+        Involute(module=0.5, teeth=(23, 34), face_width=7.5, rack=True, center_distance_tolerance=126)

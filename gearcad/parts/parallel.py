@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gearcad.errors import Change, Infeasible
 from gearcad.geometry.arrays import Array, rotation, rotation_about, translation
 from gearcad.model import Body, Mechanism, MountingError, Pair
 from gearcad.parts.motions import Pose
@@ -74,6 +75,9 @@ def with_errors(
         ]
         tilts = [(f"the axes {misalignment:g}° out of parallel", turn) for turn in turns]
     second = mechanism.bodies[1]
+    if tolerance > (height := second.part.values.get("height", math.inf)):
+        problem = f"would move the pinion through the rack; it must be under the rack's height, {height:g} mm"
+        raise Infeasible("center_distance_tolerance", problem, Change({"center_distance_tolerance": 0.02}))
     outward = -1 if second.part.shape.tooth_rows[0].internal else 1
     shifts = [
         (f"the center distance {change:+g} mm", translation(outward * change)) for change in (-tolerance, tolerance)
