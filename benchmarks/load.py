@@ -75,8 +75,11 @@ def under_load(drive, must_solve):
         record = checked(layout, run_check(layout)[0])
         if load := record.get("load"):
             if len(mechanism.bodies) == 2 and key == "output_torque":
-                for body, end in zip(mechanism.bodies, ("input", "output"), strict=True):
-                    assert np.allclose(moments(record, body.name), load["values"][f"{end}_torque"], rtol=0.01), end
+                driving, driven = (moments(record, body.name) for body in mechanism.bodies)
+                if record["values"].get("contact_ratio", 1) < 1:  # On an edge, the ratio changes from pose to pose.
+                    driving = driving[:-1].mean()
+                assert np.allclose(driving, load["values"]["input_torque"], rtol=0.01), "input"
+                assert np.allclose(driven, load["values"]["output_torque"], rtol=0.01), "output"
             return result
         if record["check"]["verdict"] not in ("clear", "touching"):
             return "does not run"

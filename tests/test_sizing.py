@@ -219,6 +219,11 @@ def test_a_worm_meets_any_housing_exactly(ratio, distance):
     assert worm["reference_diameter"] + shifted == approx(2 * distance)
 
 
+def test_harmonic_tips_that_would_fill_the_pitch_are_refused():
+    with pytest.raises(gearcad.DesignError, match=r"least_tip_thickness: must be less than half the pitch, 0\.785 mm"):
+        Harmonic(module=0.5, teeth=(100, 102), least_tip_thickness=0.8)
+
+
 def test_a_harmonic_cup_has_its_bore_and_its_tips(tmp_path):
     drive = Harmonic(ratio=80, inner_diameter=61.3, least_tip_thickness=0.15)
     cup, ring = drive.parts["flexspline"], drive.parts["circular_spline"]

@@ -31,7 +31,7 @@ def _written(sheet: Sheet, folder: Path) -> bytes:
     document.set_title(fonts.printable(sheet.title))
     document.set_creator("gearcad")
     document.set_creation_date(_FIXED_DATE)
-    document.alias_nb_pages(None)  # or it would put the number of pages in place of "{nb}" in a name
+    document.alias_nb_pages("")  # or it would put the number of pages in place of "{nb}" in a name
     document.set_auto_page_break(False)
     document.add_page()
     marks = list(flattened(sheet.marks))

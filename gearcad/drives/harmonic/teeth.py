@@ -23,6 +23,7 @@ from gearcad.profiles.involute import Gear, closely_cut_ring
 
 _USUAL_BACKLASH = 0.04  # modules
 _TIP_ROUNDS, _TIP_MARGIN = 3, 0.005
+_MOST_THINNING = 0.25  # modules. A tip that falls shorter than this is held by something else than the last steps.
 _SOLVED_KEYS = ("profile_shift", "addendum", "wave_amplitude")
 
 
@@ -64,11 +65,16 @@ def _with_thick_tips(keys: HarmonicKeys, problem: Problem, least: float) -> Harm
     The solver's last steps may thin a tip a little, so it is then asked again for that much more.
     """
     wanted = asked = least / keys.module
+    if wanted >= math.pi / 2:  # Two such tips would fill the pitch.
+        reason = f"must be less than half the pitch, {math.pi / 2 * keys.module:.3g} mm"
+        raise Infeasible("least_tip_thickness", reason, Change({"least_tip_thickness": None}))
     for _ in range(_TIP_ROUNDS):
         teeth = solve(replace(problem, thinnest_tip=asked))
         thinnest = _thinnest_tip(teeth)
         if thinnest >= wanted:
             return teeth
+        if wanted - thinnest > _MOST_THINNING:
+            break
         asked += wanted - thinnest + _TIP_MARGIN
     reached = math.floor(1e3 * keys.module * thinnest) / 1e3
     reason = f"{least:g} mm cannot be kept: the thinnest tip of these teeth is {reached:g} mm"
