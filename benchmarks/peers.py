@@ -151,16 +151,17 @@ def main() -> None:
             tool: {case: statistics.median(each[case] for each in found) for case in found[0]}
             for tool, found in rounds.items()
         }
-        print(
-            "| Case | Tool | Time, ms | Over gearcad's | STEP, kB | Flank and root error, µm |\n" + "| --- " * 6 + "|"
-        )
+        print("| Case | Tool | Time, ms | Over gearcad's | In the worst round | STEP, kB | Flank and root error, µm |")
+        print("| --- " * 7 + "|")
         for number, (case, gears) in enumerate(CASES.items()):
             for tool in (tool for tool in pythons if case in times[tool]):
                 files, seconds = sorted(folder.glob(f"{tool}-{number}-*.step")), times[tool][case]
                 each = [errors(file, *gear) for file, gear in zip(files, gears, strict=True)]
                 error = ", ".join(f"{max(column):.2f}" for column in zip(*each, strict=True))
                 size, ratio = sum(file.stat().st_size for file in files) / 1000, seconds / times["gearcad"][case]
-                print(f"| {case} | {tool} | {1000 * seconds:.1f} | {ratio:.1f} | {size:.0f} | {error} |")
+                in_turn = zip(rounds[tool], rounds["gearcad"], strict=True)
+                least = min(theirs[case] / ours[case] for theirs, ours in in_turn)
+                print(f"| {case} | {tool} | {1000 * seconds:.1f} | {ratio:.1f} | {least:.1f} | {size:.0f} | {error} |")
     return None
 
 
