@@ -77,7 +77,7 @@ def measure(tool: str, folder: Path) -> None:
     build(CASES["Spur, 20"], 19)  # imports
     for number, (case, gears) in enumerate(CASES.items()):
         runs: list[float] = []
-        while len(runs) < 15 and sum(runs) < 2:
+        while sum(runs) < 1.5:  # seconds: the same for all, so that a moment of noise weighs alike
             start = time.perf_counter()
             build(gears, 20.01 + len(runs) / 100)
             runs.append(time.perf_counter() - start)

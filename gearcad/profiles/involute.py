@@ -90,19 +90,19 @@ class Gear:
         """Return 1 if the teeth point away from the axis, and -1 if they point toward it."""
         return -1 if self.internal else 1
 
-    @property
+    @cached_property
     def reference_radius(self) -> float:
         return self.teeth / (2 * math.cos(self.helix_angle))
 
-    @property
+    @cached_property
     def transverse_pressure_angle(self) -> float:
         return math.atan(math.tan(self.pressure_angle) / math.cos(self.helix_angle))
 
-    @property
+    @cached_property
     def base_helix_cosine(self) -> float:
         return math.sqrt(1 - (math.sin(self.helix_angle) * math.cos(self.pressure_angle)) ** 2)
 
-    @property
+    @cached_property
     def base_radius(self) -> float:
         return self.reference_radius * math.cos(self.transverse_pressure_angle)
 
@@ -119,7 +119,7 @@ class Gear:
         """Return the normal tooth thickness of the basic rack on its reference line."""
         return math.pi / 2 - self.thinning * math.cos(self.helix_angle)
 
-    @property
+    @cached_property
     def base_half_angle(self) -> float:
         """Return ψ_b, half the angle of a tooth, or of a ring's space, on the base circle."""
         normal_thickness = math.pi / 2 + 2 * self.shift * math.tan(self.pressure_angle)
@@ -218,27 +218,28 @@ def ring_tooth(ring: Gear, cutter_teeth: int, cutter_shift: float) -> Tooth:
     return _require_involute(Tooth(ring, section, radius, (cutter_teeth, cutter_shift)))
 
 
-def _tip_rounding(cutter: Gear, radius: float) -> tuple[complex, float]:
-    """Return the center of an arc tangent to the cutter's tip and flank, and the roll length there."""
-    roll = cutter.roll(cutter.tip_radius - radius) + radius
-    point, normal = involute_edge(cutter, np.array(roll))
-    return complex(point + radius * normal), roll
+def _tip_rounding(cutter: Gear, radius: Array) -> tuple[PlanePoints, Array]:
+    """Return the centers (...) of arcs tangent to the cutter's tip and flank, and the roll lengths there."""
+    center_radius = cutter.tip_radius - radius
+    roll = np.sqrt(np.maximum(center_radius**2 - cutter.base_radius**2, 0)) + radius
+    point, normal = involute_edge(cutter, roll)
+    return point + radius * normal, roll
 
 
 def _largest_tip_rounding(cutter: Gear) -> float:
     """Return the radius that rounds the whole tip, or at most the tip's height above the base circle."""
 
-    def center_offset(radius: float) -> float:
+    def center_offset(radius: Array) -> Array:
         return _tip_rounding(cutter, radius)[0].imag
 
     height = cutter.tip_radius - cutter.base_radius
-    full_radius = first_root(np.vectorize(center_offset), 0, height, rounds=2)
+    full_radius = first_root(center_offset, 0, height, rounds=2)
     return height if full_radius is None else full_radius
 
 
 def _cutter_edges(cutter: Gear, ring: Gear, distance: float, radius: float) -> list[Edge]:
     """Return the cutter's involute, from the point that cuts the ring's tip, and its tip rounding."""
-    center, end_roll = _tip_rounding(cutter, radius)
+    center, end_roll = (each.item() for each in _tip_rounding(cutter, np.array(radius)))
     # Along the line of action, the ring's roll length exceeds the cutter's by the constant T₁T₂.
     t1_t2 = math.sqrt(distance**2 - (ring.base_radius - cutter.base_radius) ** 2)
     start_roll = ring.roll(ring.tip_radius) - t1_t2

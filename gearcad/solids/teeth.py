@@ -16,6 +16,7 @@ also needs each edge as a curve in the surface's parameters.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,11 @@ class _Edge:
     def along(self, forward: bool) -> TopoDS_Shape:
         """The edge running toward rising u or v if `forward`, else the other way."""
         return self.shape if forward != self.backward else self.shape.Reversed()
+
+    @cached_property
+    def rising(self) -> TopoDS_Shape:
+        """The edge running toward rising u or v. It is kept, since every tooth places it."""
+        return self.along(True)
 
 
 @dataclass(frozen=True)
@@ -110,7 +116,7 @@ def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[list[En
     outlines = []
     for side in (0, 1):
         edges = [(edge, tooth) for strip, tooth in placed if (edge := strip.ends[side])]
-        outlines.append([EndEdge(edge.along(True).Moved(places[tooth]), edge, tooth) for edge, tooth in edges])
+        outlines.append([EndEdge(edge.rising.Moved(places[tooth]), edge, tooth) for edge, tooth in edges])
     return [face.at(places[tooth]) for strip, tooth in placed for face in strip.faces], outlines
 
 
