@@ -76,7 +76,8 @@ def under_load(drive, must_solve):
         if load := record.get("load"):
             if len(mechanism.bodies) == 2 and key == "output_torque":
                 driving, driven = (moments(record, body.name) for body in mechanism.bodies)
-                if record["values"].get("contact_ratio", 1) < 1:  # On an edge, the ratio changes from pose to pose.
+                strikes = any(each["code"] == "tips_strike" for each in record["warnings"])
+                if strikes or record["values"].get("contact_ratio", 1) < 1:  # On an edge, the ratio is not steady.
                     driving = driving[:-1].mean()
                 assert np.allclose(driving, load["values"]["input_torque"], rtol=0.01), "input"
                 assert np.allclose(driven, load["values"]["output_torque"], rtol=0.01), "output"

@@ -88,6 +88,18 @@ def test_ring_tips_are_shortened_off_the_pinion_fillet(backlash):
     assert "tip_shortening" in codes(drive.notes)
 
 
+@pytest.mark.parametrize(
+    ("teeth", "helix_angle", "strikes"),
+    [((30, 36), 0, True), ((30, 37), 0, True), ((30, 38), 0, False), ((50, 55), 20, True), ((50, 57), 20, False)],
+)
+def test_ring_tips_that_only_the_backlash_keeps_apart_are_warned_of(teeth, helix_angle, strikes):
+    keys = {"module": 2, "teeth": teeth, "helix_angle": helix_angle, "internal": True, "face_width": 10}
+    assert check(Involute(**keys)).verdict == ("interference" if strikes else "touching")
+    loose = Involute(**keys, backlash=0.5)
+    assert check(loose).verdict == "clear"
+    assert any(each.code == "tips_strike" for each in loose.warnings) == strikes
+
+
 def test_ring_tips_inside_the_base_circle_are_cut_back_with_a_warning():
     drive = Involute(module=2, teeth=24, internal=True, face_width=10)
     ring = drive.parts["gear"]

@@ -24,12 +24,13 @@ from gearcad.profiles.involute import (
     external_tooth,
     ring_tooth,
 )
-from gearcad.profiles.pairs import least_ring_tip_radius
+from gearcad.profiles.pairs import least_ring_tip_radius, ring_tip_margin
 from gearcad.profiles.root_radius import Mate, cleared_tooth
 from gearcad.profiles.section import Section
 
 _MUCH_THINNING = 0.3  # modules; with more, a pointed tooth is put down to the backlash
 _MOST_CROWNING = 0.2  # modules
+_LEAST_STRIKE = 2e-4  # modules: the uncertainty of the check
 _TIP_LEFT = 0.2  # the share of the tip's thickness that crowning must leave at the ends of the face
 
 
@@ -295,3 +296,21 @@ def warn_of_contact_ratio(sheet: DataSheet, transverse: float, overlap: float, m
     helped = f"The overlap ratio adds {overlap:.3f}. " if overlap else ""
     cure = f"{helped}Longer teeth, less undercut or a smaller working pressure angle raise it."
     sheet.warnings += low_contact_ratio(transverse, cure, f"transverse contact ratio{mesh}")
+
+
+def warn_of_striking_tips(
+    sheet: DataSheet, teeth: Sequence[Tooth], distance: float, module: float, mesh: str = ""
+) -> None:
+    """`teeth` are those of a pinion and its mate, and the center `distance` is in millimeters.
+
+    The check holds the gears in the middle of their backlash, where tips that strike by less than half of it miss.
+    """
+    pinion, mate = (tooth.gear for tooth in teeth)
+    depth = -ring_tip_margin(pinion, mate, distance / module) if mate.internal else 0.0
+    if depth > _LEAST_STRIKE:
+        sheet.warn(
+            "tips_strike",
+            f"While the flanks{mesh} bear, the tips strike each other outside the line of action, by "
+            f"{module * depth:.4f} mm before any relief or rounding. Backlash does not help. More teeth of difference, "
+            "a larger pressure_angle or more tip_shortening does.",
+        )

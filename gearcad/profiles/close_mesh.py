@@ -90,19 +90,7 @@ class CloseMesh:
 
     @property
     def tip_margin(self) -> Any:
-        """Return the arc by which the tips miss each other where their circles cross, at zero backlash.
-
-        A negative margin is tip interference. With δ the angle at each gear's center from the pitch
-        point to that crossing:
-
-            θ = δ + inv α_a - inv α_w,    margin = r_a2 (θ₁ z₁ / z₂ - θ₂)
-        """
-        (z1, z2), (r_a1, r_a2), (alpha_a1, alpha_a2) = self.teeth, self.tip_radii, self.tip_angles
-        a = self.center_distance
-        inv_w = involute(self.working_angle)
-        theta1 = _arccos(r_a2**2 - r_a1**2 - a**2, 2 * r_a1 * a) + involute(alpha_a1) - inv_w
-        theta2 = _arccos(r_a2**2 - r_a1**2 + a**2, 2 * r_a2 * a) + involute(alpha_a2) - inv_w
-        return r_a2 * (theta1 * z1 / z2 - theta2)
+        return tip_margin(self.teeth, self.tip_radii, self.tip_angles, self.center_distance, self.working_angle)
 
     def tip_thickness(self, gear: int, thinning: Any) -> Any:
         """Return the tip thickness of the satellite (0) or the ring (1), if it is thinned by so much."""
@@ -131,6 +119,21 @@ class CloseMesh:
             & (form_roll > 0)
             & (start_roll > form_roll + _LEAST_FORM_MARGIN)
         )
+
+
+def tip_margin(teeth: tuple[int, int], tip_radii: list[Any], tip_angles: list[Any], a: Any, alpha_w: Any) -> Any:
+    """Return the arc by which the tips miss each other where their circles cross, while their flanks bear.
+
+    A negative margin is tip interference. It is NaN if the circles do not cross. With δ the angle at each gear's
+    center from the pitch point to that crossing:
+
+        θ = δ + inv α_a - inv α_w,    margin = r_a2 (θ₁ z₁ / z₂ - θ₂)
+    """
+    (z1, z2), (r_a1, r_a2), (alpha_a1, alpha_a2) = teeth, tip_radii, tip_angles
+    inv_w = involute(alpha_w)
+    theta1 = _arccos(r_a2**2 - r_a1**2 - a**2, 2 * r_a1 * a) + involute(alpha_a1) - inv_w
+    theta2 = _arccos(r_a2**2 - r_a1**2 + a**2, 2 * r_a2 * a) + involute(alpha_a2) - inv_w
+    return r_a2 * (theta1 * z1 / z2 - theta2)
 
 
 def _arccos(numerator: Any, denominator: Any) -> Any:

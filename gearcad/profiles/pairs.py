@@ -20,6 +20,7 @@ from dataclasses import replace
 import numpy as np
 
 from gearcad.geometry.roots import first_root
+from gearcad.profiles.close_mesh import tip_margin
 from gearcad.profiles.involute import STANDARD_ROOT_RADIUS, Gear, Tooth, involute, tight_mesh
 
 _ZERO_SHIFT = 1e-12  # A smaller sum of shifts is rounding error.
@@ -59,6 +60,14 @@ def least_ring_tip_radius(pinion: Tooth, ring: Gear) -> float:
     mesh = tight_mesh(pinion.gear, ring)
     t1_t2 = mesh[0] * math.sin(mesh[1]) if mesh else 0.0
     return math.hypot(ring.base_radius, t1_t2 + pinion.gear.roll(pinion.form_radius))
+
+
+def ring_tip_margin(pinion: Gear, ring: Gear, distance: float) -> float:
+    """Return the `tip_margin` of a pinion in a ring, in their transverse section."""
+    radii = [gear.tip_radius for gear in (pinion, ring)]
+    angles = [math.atan(gear.roll(gear.tip_radius) / gear.base_radius) for gear in (pinion, ring)]
+    alpha_wt = working_pressure_angle(pinion, ring, distance)
+    return float(tip_margin((pinion.teeth, ring.teeth), radii, angles, distance, alpha_wt))
 
 
 def contact_ratio(pinion: Tooth, mate: Tooth, distance: float) -> float:

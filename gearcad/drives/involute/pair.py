@@ -7,7 +7,7 @@ from gearcad.errors import Infeasible
 from gearcad.keys.per_gear import vary
 from gearcad.model import Mechanism
 from gearcad.parts.gauging import distance_play, enter_made_backlash, thickness_play
-from gearcad.parts.gear_cutting import GearCutting, enter_contact_ratio
+from gearcad.parts.gear_cutting import GearCutting, enter_contact_ratio, warn_of_striking_tips
 from gearcad.parts.parallel import gear_pair, rack_pair
 from gearcad.parts.wheels import CylindricalGear, helix_width
 from gearcad.profiles import pairs
@@ -40,6 +40,7 @@ def mesh_with_gear(
     angle = pairs.working_pressure_angle(pinion, mate, distance / module)
     cutting.sheet.values["ratio"] = -mate.outward * mate.teeth / pinion.teeth
     _mesh_values(keys, cutting, shared, distance, angle, pairs.contact_ratio(teeth[0], teeth[1], distance / module))
+    warn_of_striking_tips(cutting.sheet, teeth, distance, module)
     if (mesh := tight_mesh(pinion, mate)) and abs(distance / module - mesh[0]) > 1e-9 and angle:
         # Circular backlash at the working circles: j = 2 a (inv α_w - inv α_w0), with α_w0 that of the tight mesh.
         loose = 2 * distance * mate.outward * (involute(angle) - involute(mesh[1]))

@@ -21,7 +21,7 @@ from gearcad.keys.gears import face_widths
 from gearcad.model import AssemblyStep, Body, Mechanism, Pair
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gauging import toleranced
-from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio
+from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio, warn_of_striking_tips
 from gearcad.parts.motions import turning
 from gearcad.parts.rollers import least_seat, need_more_rollers
 from gearcad.parts.wheels import Blank
@@ -59,6 +59,7 @@ def lay_out(keys: KHVKeys, sheet: DataSheet) -> Layout:
 
     contact_ratio = pairs.contact_ratio(teeth[0], teeth[1], mesh.center_distance)
     warn_of_contact_ratio(sheet, contact_ratio, 0)
+    warn_of_striking_tips(sheet, teeth, orbit.eccentricity, module)
     sheet.values |= {
         "module": module,
         "ratio": -z1 / (z2 - z1),

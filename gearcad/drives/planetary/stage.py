@@ -9,7 +9,7 @@ from gearcad.errors import Vary
 from gearcad.keys.features import BoreTable
 from gearcad.parts.data_sheet import DataSheet
 from gearcad.parts.gauging import Gauge, distance_play, enter_made_backlash, thickness_play
-from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio
+from gearcad.parts.gear_cutting import GearCutting, warn_of_contact_ratio, warn_of_striking_tips
 from gearcad.parts.wheels import Blank, CylindricalGear, helix_width
 from gearcad.profiles import pairs
 from gearcad.profiles.involute import Gear, Tooth
@@ -116,6 +116,7 @@ def _enter_contact_ratio(train: Train, mesh: Mesh, distance: float) -> None:
     values["contact_ratio"] = min(values.get("contact_ratio", math.inf), transverse + overlap)
     values[f"{mesh.name}_contact_ratio"] = transverse
     warn_of_contact_ratio(train.sheet, transverse, overlap, f" of the {mesh.name}")
+    warn_of_striking_tips(train.sheet, (pinion, mate), distance, module, f" of the {mesh.name}")
 
 
 def _enter_backlash(train: Train, mesh: Mesh, distance: float) -> None:
