@@ -16,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 PEERS = ("cq_gears", "py_gearworks", "bd_warehouse")
+SECONDS = 1.5  # for one case in one round: the same for all tools, so that a moment of noise weighs alike
 ROOT_RADIUS = 0.25  # modules, of every tool
 # For each case its gears: teeth, helix angle, and of a ring the teeth of its cutter. All are of module 2.
 CASES = {
@@ -77,7 +78,7 @@ def measure(tool: str, folder: Path) -> None:
     build(CASES["Spur, 20"], 19)  # imports
     for number, (case, gears) in enumerate(CASES.items()):
         runs: list[float] = []
-        while sum(runs) < 1.5:  # seconds: the same for all, so that a moment of noise weighs alike
+        while sum(runs) < SECONDS and len(runs) < 200:
             start = time.perf_counter()
             build(gears, 20.01 + len(runs) / 100)
             runs.append(time.perf_counter() - start)
