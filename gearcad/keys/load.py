@@ -79,7 +79,7 @@ def table_of(keys: Keys, part: str) -> str | None:
 
 def part_tables(keys: Keys) -> dict[str, PartKeys]:
     """The tables of parts that a design gives, by their names."""
-    tables = {name: table for name, table in dict(keys).items() if isinstance(table, PartKeys)}
+    tables = {name: table for name, table in keys if isinstance(table, PartKeys)}
     for name in keys.listed_tables().values():
         key, number = name.split(".")
         tables[name] = getattr(keys, key)[int(number) - 1]

@@ -66,7 +66,7 @@ def _toothed(teeth: SplineSurface) -> _Wall:
             loops.append(Loop(circle, *teeth.cone_faces[side]))
         else:
             end = teeth.samples[:, -side, :, -side]
-            loops.append(Loop(wire([edge.shape for edge in outline]), abs(xy(end)).mean(), end[0, 0, 2]))
+            loops.append(Loop(wire(outline.shapes), abs(xy(end)).mean(), end[0, 0, 2]))
     low, high = loops
     return faces, ((high, low) if teeth.internal else (low, high))
 

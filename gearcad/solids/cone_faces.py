@@ -18,7 +18,7 @@ from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape, TopoDS_Wire
 from gearcad.geometry.arrays import Array, Points, unwrapped_angles, xy, xyz
 from gearcad.geometry.splines import SplineSurface, basis, greville
 from gearcad.solids import kernel
-from gearcad.solids.teeth import EndEdge, edge_tolerance, wire
+from gearcad.solids.teeth import Outline, edge_tolerance, wire
 
 _BUILDER = BRep_Builder()
 # Angles start within half a turn of this, in radians, so a little ahead of the seam.
@@ -26,7 +26,7 @@ _ANGLE_CENTER = 0.5
 _NO_SLOPE = 1e-7  # a cone whose radius changes by less for each millimeter is a cylinder
 
 
-def cone_face(teeth: SplineSurface, outline: list[EndEdge], side: int) -> tuple[TopoDS_Shape, TopoDS_Wire]:
+def cone_face(teeth: SplineSurface, outline: Outline, side: int) -> tuple[TopoDS_Shape, TopoDS_Wire]:
     """The face at the end v = `side`, and its circle."""
     assert teeth.cone_faces
     (radius, z), start = teeth.cone_faces[side], teeth.samples[0, -side, 0, -side]
@@ -47,23 +47,22 @@ def cone_face(teeth: SplineSurface, outline: list[EndEdge], side: int) -> tuple[
 
     # All teeth share the first tooth's edges, so each is fitted once and shifted in angle.
     fitted: dict[int, tuple[Array, Array]] = {}
-    for end_edge in outline:
-        edge = end_edge.edge
+    for shape, (edge, tooth) in zip(outline.shapes, outline.edges, strict=True):
         if id(edge) not in fitted:
             fitted[id(edge)] = _parameter_curve(edge.poles, edge.knots, parameters_of)
         poles, knots = fitted[id(edge)]
-        curve = kernel.curve(poles + np.array([2 * np.pi * end_edge.tooth / teeth.repeat.count, 0]), knots)
-        _BUILDER.UpdateEdge(TopoDS.Edge(end_edge.shape), curve, face, tolerance)
+        curve = kernel.curve(poles + np.array([2 * np.pi * tooth / teeth.repeat.count, 0]), knots)
+        _BUILDER.UpdateEdge(TopoDS.Edge(shape), curve, face, tolerance)
 
     seam_start = BRepBuilderAPI_MakeVertex(kernel.point(xyz(radius * seam_direction, z))).Vertex()
     circle = BRepBuilderAPI_MakeEdge(Geom_Circle(gp_Ax2(*axes), radius), seam_start, seam_start, 0, 2 * np.pi).Edge()
     _BUILDER.UpdateEdge(
         circle, kernel.segment(np.zeros(2), np.array([2 * np.pi, 0]), 0, 2 * np.pi), face, kernel.TOLERANCE
     )
-    seam = BRepBuilderAPI_MakeEdge(seam_start, TopExp.FirstVertex_s(TopoDS.Edge(outline[0].shape), True)).Edge()
+    seam = BRepBuilderAPI_MakeEdge(seam_start, TopExp.FirstVertex_s(TopoDS.Edge(outline.shapes[0]), True)).Edge()
     height = parameters_of(start[None])[0, 1]
     lines = [kernel.segment(np.array([u, 0]), np.array([u, height]), 0, abs(height)) for u in (2 * np.pi, 0)]
-    loop = wire([circle, seam, *(end_edge.shape.Reversed() for end_edge in reversed(outline)), seam.Reversed()])
+    loop = wire([circle, seam, *(shape.Reversed() for shape in reversed(outline.shapes)), seam.Reversed()])
     # The loop runs counterclockwise on the surface if the teeth lie above the circle.
     _BUILDER.UpdateEdge(seam, *(lines if height > 0 else lines[::-1]), face, tolerance)
     _BUILDER.Add(face, loop if height > 0 else loop.Reversed())

@@ -85,15 +85,14 @@ class _Strip:
     ends: tuple[_Edge | None, _Edge | None]  # the profile edges at v = 0 and v = 1, if any
 
 
-class EndEdge(NamedTuple):
-    """A profile edge at one end of the face width."""
+class Outline(NamedTuple):
+    """The profile edges once round one end of the face width."""
 
-    shape: TopoDS_Shape  # the edge placed on its tooth, and running counterclockwise
-    edge: _Edge  # the edge as it was built, on the first tooth
-    tooth: int
+    shapes: list[TopoDS_Shape]  # each edge placed on its tooth, and running counterclockwise
+    edges: list[tuple[_Edge, int]]  # each as it was built, on the first tooth; and the number of its tooth
 
 
-def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[list[EndEdge]]]:
+def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[Outline]]:
     """The faces of all teeth, and the edges once round their ends at v = 0 and v = 1."""
     count, last = fitted.repeat.count, fitted.per_tooth - 1
     step = kernel.location(fitted.repeat.matrix(1))
@@ -116,7 +115,7 @@ def tooth_faces(fitted: SplineSurface) -> tuple[list[TopoDS_Shape], list[list[En
     outlines = []
     for side in (0, 1):
         edges = [(edge, tooth) for strip, tooth in placed if (edge := strip.ends[side])]
-        outlines.append([EndEdge(edge.rising.Moved(places[tooth]), edge, tooth) for edge, tooth in edges])
+        outlines.append(Outline([edge.rising.Moved(places[tooth]) for edge, tooth in edges], edges))
     return [face.at(places[tooth]) for strip, tooth in placed for face in strip.faces], outlines
 
 
