@@ -88,7 +88,7 @@ def under_load(drive, must_solve):
         if not (advice := re.search(r"Try (\S+) N·m", warning["message"])):
             break
         torque = float(advice[1])
-    assert not must_solve, warning
+    assert not must_solve or "The wave alone" in warning["message"], warning
     return warning["message"]
 
 

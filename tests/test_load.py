@@ -191,6 +191,26 @@ def test_too_much_torque_gives_no_figures_and_names_a_torque_that_does():
     assert "load" in spur(material="PLA", input_torque=torque)
 
 
+def test_no_torque_is_advised_for_a_flexspline_that_the_wave_alone_overbends():
+    layout = layout_of(Harmonic(module=2, teeth=(40, 42), tooth_modification="none", output_torque=0.1))
+    record = checked(layout, run_check(layout)[0])
+    (message,) = (each["message"] for each in record["warnings"] if each["code"] == "beyond_linear_range")
+    assert "load" not in record
+    assert "The wave alone" in message
+    assert "Try" not in message
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"teeth": 43, "wheel": {"material": {"poisson_ratio": 0.3}}},
+        {"teeth": (20, 17), "rack": True, "gear": {"material": {"density": 4870}}},
+    ],
+)
+def test_advice_holds_for_an_unfinished_material_in_the_wrong_table(keys):
+    assert_refused(Involute, keys | {"module": 1, "face_width": 5}, "elastic_modulus")
+
+
 def test_a_ring_is_stressed_alike_whichever_shaft_is_held():
     """One pose of the second drive has a contact just beside the edge of a tip."""
     keys = {"module": 2, "teeth": (21, 30, 81), "face_width": 20, "backlash": 0.08, "input_torque": 100}

@@ -212,8 +212,14 @@ def _cures(design: Design, fault: Infeasible, attempt: Attempt, depth: int) -> I
             partial.append((cure, left[0]))
     for cure, following in partial if depth else ():
         if more := next(_cures(changed(design, cure.changes), following, attempt, depth - 1), None):
-            yield _Cure(cure.changes | more.changes, cure.limit)
+            yield _Cure(_in_sequence(cure.changes, more.changes), cure.limit)
             return
+
+
+def _in_sequence(first: Design, then: Design) -> Design:
+    """Two changes as one. A change inside a table is void if the whole table is then replaced or left out."""
+    tables = tuple(f"{key}." for key in then)
+    return {key: value for key, value in first.items() if not key.startswith(tables)} | then
 
 
 def _sets_other_keys(remedy: Change, offered: set[str]) -> bool:

@@ -302,6 +302,8 @@ def written(value: Any) -> str:
         return f"{value:.10g}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(written, value))}]"
+    if isinstance(value, Keys):
+        return written(given_keys(value))
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{key} = {written(each)}' for key, each in value.items())}}}"
     return str(value) if type(value).__module__ in ("builtins", "datetime", "numpy") else f"a {type(value).__name__}"

@@ -10,7 +10,7 @@ from gearcad.clearance.tooth_meters import ToothMeters
 from gearcad.geometry.arrays import Array
 from gearcad.geometry.rounding import significant
 from gearcad.loading.case import LoadCase
-from gearcad.loading.cycle import BeyondLinearRange, Cycle, Pilot, take_up_play
+from gearcad.loading.cycle import BeyondLinearRange, Cycle, OverbentByWave, Pilot, take_up_play
 from gearcad.loading.drivetrain import Drivetrain, FlanksOf, elastic_flanks
 from gearcad.loading.equilibrium import NoEquilibrium
 from gearcad.loading.figures import contacts, drive_values, edge_warnings, part_values
@@ -24,6 +24,9 @@ _TORQUE_SHARES = np.array([0.01, 0.04, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0])  # at wh
 _SAFE_SHARE = 0.6  # of the torque at which the linear range would end, if all grew in proportion
 _FAIR_EFFICIENCY = 0.85  # Under it, the figures without friction would mislead.
 _FIRST_YIELD = 1.79  # the pressure at which a flank begins to yield, over its yield strength
+_OVERBENT = (
+    "That is beyond the linear range at any torque, so there are no figures under load. More teeth lower the stress."
+)
 _NOT_SOLVED = "No forces were found that hold the torque, so there are no figures under load."
 
 
@@ -41,6 +44,8 @@ def analyze(
         own_study = study(cycle)
     except BeyondLinearRange as fault:
         return None, Study(warnings=[_beyond_range(case, fault)])
+    except OverbentByWave as fault:
+        return None, Study(warnings=[Notice("beyond_linear_range", f"{fault}. {_OVERBENT}")])
     except (NoEquilibrium, np.linalg.LinAlgError):
         return None, Study(warnings=[Notice("no_load_figures", _NOT_SOLVED)])
 

@@ -50,6 +50,10 @@ class BeyondLinearRange(ArithmeticError):
         self.what, self.excess = what, excess
 
 
+class OverbentByWave(ArithmeticError):
+    """The wave generator alone bends a flexspline beyond the linear range, so that no lower torque helps."""
+
+
 def take_up_play(drivetrain: Drivetrain, way: float = 1.0) -> Grid:
     """A first grid, with the shafts turned until the teeth touch. A `way` of −1 turns them against the load."""
     sizes = np.array([mesh.section.size for mesh in drivetrain.meshes])
@@ -124,7 +128,13 @@ def require_linear(pose: LoadedPose) -> None:
     for part, stress in pose.root_stresses.items():
         strength = pose.drivetrain.case.materials[part].yield_strength
         limit = _PAST_YIELD * strength if strength else _GREATEST_STRESS
-        limits.append((stress / limit, f"the {part}'s root stress would be about {significant(stress, 2):g} MPa"))
+        unloaded = _wave_stress(pose, part)
+        if unloaded >= limit:
+            raise OverbentByWave(
+                f"The wave alone stresses the {part}'s roots to about {significant(unloaded, 2):g} MPa"
+            )
+        what = f"the {part}'s root stress would be about {significant(stress, 2):g} MPa"
+        limits.append(((stress - unloaded) / (limit - unloaded), what))
     if cup := pose.cup:
         w = cup.radial(pose.amplitudes[cup.member], np.linspace(0, np.pi, 90))
         bulge = float(abs(w).max() / pose.sizes.max())
@@ -132,6 +142,13 @@ def require_linear(pose: LoadedPose) -> None:
     excess, what = max(limits)
     if excess > 1:
         raise BeyondLinearRange(what, excess)
+
+
+def _wave_stress(pose: LoadedPose, part: str) -> float:
+    """The root stress that a part has with no torque. Only a flexspline has any, and most at an end of its teeth."""
+    if pose.cup and pose.drivetrain.members[pose.cup.member].part.name == part:
+        return float(pose.cup.wave_stresses(np.array([0.0, 1.0])).max())
+    return 0.0
 
 
 class Cycle:
