@@ -70,6 +70,16 @@ def test_a_cased_drive_goes_together_and_nothing_drifts(kind, keys, formats, tmp
             workbench.assert_stays_together()
 
 
+def test_the_washer_of_a_steep_crank_goes_straight_over_the_shaft(tmp_path):
+    drive = Precession(
+        name="d", teeth=(9, 10), roller_circle_diameter=49, casing={"output_bearing": "6802"}, tolerance=0.01
+    )
+    files = Files(drive, gearcad.export(drive, tmp_path, "stl"))
+    assert "crank_washer" in drive.parts
+    assert files.report["assembly_steps"]
+    Workbench(files).assert_goes_together()
+
+
 def test_the_check_covers_the_parts_of_the_casing(monkeypatch):
     """With a flange that is wider than the frame's chamber allows for."""
     monkeypatch.setattr("gearcad.drives.orbiting.eccentric._flange_radius", lambda pins, play: 26.5)

@@ -192,8 +192,7 @@ def test_too_much_torque_gives_no_figures_and_names_a_torque_that_does():
 
 
 def test_no_torque_is_advised_for_a_flexspline_that_the_wave_alone_overbends():
-    layout = layout_of(Harmonic(module=2, teeth=(40, 42), tooth_modification="none", output_torque=0.1))
-    record = checked(layout, run_check(layout)[0])
+    record = report(Harmonic(module=2, teeth=(40, 42), tooth_modification="none", output_torque=0.1))
     (message,) = (each["message"] for each in record["warnings"] if each["code"] == "beyond_linear_range")
     assert "load" not in record
     assert "The wave alone" in message

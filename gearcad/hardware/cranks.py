@@ -1,6 +1,6 @@
 """The crank of a precession drive, with its inclined journal in the satellite's bearings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -69,13 +69,18 @@ class InclinedCrank:
     def add_bearings(self) -> list[AssemblyStep]:
         """Add the bearings and their rings. Returns the steps that join them, the satellite and the crank.
 
-        The crank goes straight until its journal meets the bearings, and then along the journal's axis.
+        The crank goes straight until its journal meets the bearings, and then along the journal's axis. A washer
+        likewise goes straight over the shaft, and then along the journal.
         """
         frames = [moved(turning(1), self.axis @ translation(z=self.shoulder))]
         along = self.axis[:3, 2]
         straight, drawn_off = vector(np.sign(along) * [0, 0, 1]), vector(-self.bearings.end * along)
+        seating = self.bearings.add_bearings("satellite_bearing", frames, [SATELLITE])
+        *washers, ring = self.bearings.add_rings(CRANK, frames, CRANK)
+        off_journal = vector((self.bearings.end - self.bearings.length) * along)
         return [
-            *self.bearings.add_bearings("satellite_bearing", frames, [SATELLITE]),
+            *seating,
             AssemblyStep(CRANK, SATELLITE, straight, via=(drawn_off,)),
-            *self.bearings.add_rings(CRANK, frames, CRANK),
+            *(replace(step, direction=vector(-np.array(straight)), via=(off_journal,)) for step in washers),
+            ring,
         ]
