@@ -135,8 +135,8 @@ def _refuse_idle_keys(layout: Layout, keys: LoadKeys) -> None:
             "torque", f"is the output's torque, which {_A_TORQUE} gives too", Change({"torque": None}), code="both"
         )
     if keys.output_torque and "travel_per_turn" in layout.sheet.values:
-        per_newton = layout.sheet.values["travel_per_turn"] / (2000 * math.pi)
-        problem = f"does not apply to a rack. Give input_torque: each kN on the rack takes {1000 * per_newton:.4g} N·m"
+        radius = layout.sheet.values["travel_per_turn"] / (2 * math.pi)  # in mm, and so the N·m for each kN
+        problem = f"does not apply to a rack. Give input_torque: each kN on the rack takes {radius:.4g} N·m"
         raise Infeasible("output_torque", problem, Change({"output_torque": None, "input_torque": keys.output_torque}))
     has_load = is_loaded(keys) or own_torque
     only_with(keys, "input_speed", has_load or "input_speed" in layout.sheet.values, _A_TORQUE)

@@ -118,9 +118,8 @@ def _values(
     own = mounted[member]
     x, y, z = (own.place[:3, 3].round(9) + 0.0).tolist()
     values: Values = {"module": member.keys.module, "axial_position": z}
-    values |= (
-        {} if len({each.keys.pressure_angle for each in cuts}) == 1 else {"pressure_angle": member.keys.pressure_angle}
-    )
+    if len({each.keys.pressure_angle for each in cuts}) > 1:
+        values["pressure_angle"] = member.keys.pressure_angle
     torque = keys.input_torque or (keys.output_torque or 0.0) * abs(mounted[path[-1]].speed)
     is_driven = member in path and member.mate is not None
     drives = any(each in path for each in member.driven)
